@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(CURDIR)/$(VENV)/bin
+export PATH := $(BIN):$(PATH)
+
+.PHONY: run test lint lock
+
+run: $(VENV)/.installed
+	"$(BIN)/sampipe" sync
+	"$(BIN)/dvc" repro
+
+test: lint
+	OPENBLAS_NUM_THREADS=1 "$(BIN)/pytest" -n 2 --dist worksteal
+
+lint: $(VENV)/.installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+	"$(BIN)/lint-imports"
+
+# Pin what is installed now. Run it after upgrading and testing.
+lock: $(VENV)/.installed-dev
+	"$(BIN)/pip" list --format freeze --exclude sampipe --exclude pip > requirements.lock
+
+$(VENV)/.installed: pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "sampipe needs Python 3.11 or later. Try: make run PYTHON=python3.11")'
+	test -x "$(BIN)/python" || $(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c requirements.lock -e .
+	touch $@
+
+$(VENV)/.installed-dev: $(VENV)/.installed
+	"$(BIN)/python" -m pip install --quiet --disable-pip-version-check -c requirements.lock -e ".[dev]"
+	touch $@

@@ -1,0 +1,63 @@
+"""The errors sampipe raises, and the phrases that its messages share."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+
+
+class SampipeError(Exception):
+    """A fault that the user can mend. The message gives the place, the cause and the remedy."""
+
+    exit_code = 2
+
+
+class InputError(SampipeError):
+    """A file, setting or argument cannot be read or makes no sense."""
+
+
+class DataError(SampipeError):
+    """The data were read, but cannot be balanced, fail validation or do not fit the model."""
+
+    exit_code = 1
+
+
+class SolveError(SampipeError):
+    """No solution was found that passes the solver's own checks."""
+
+    exit_code = 1
+
+
+class SampipeWarning(UserWarning):
+    """Something the user should know before trusting a result."""
+
+
+def listing(items: Iterable[object], most: int = 8, separator: str = ", ") -> str:
+    """Join items for a message, and count those that do not fit."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return separator.join(texts[:most]) + more
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists them when none is near."""
+    choices = list(dict.fromkeys(known))
+    folded = {choice.casefold(): choice for choice in reversed(choices)}
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.5)
+    if not choices:
+        return "There are none to choose from."
+    options = f"Choose from: {listing(choices, 12)}."
+    if not near:
+        return options
+    return f"Did you mean '{folded[near[0]]}'?" + (f" {options}" if len(choices) <= 8 else "")
+
+
+def unknown(what: str, name: object, known: Iterable[str], where: str = "") -> InputError:
+    """The error for a misspelt name."""
+    prefix = f"{where}: " if where else ""
+    return InputError(f"{prefix}unknown {what} '{name}'. {suggestion(name, known)}")
+
+
+def amount(value: float) -> str:
+    """A number as a message shows it: six significant digits, and whole when it is large."""
+    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
