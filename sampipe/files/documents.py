@@ -1,0 +1,118 @@
+"""YAML documents, checked against pydantic models with messages in plain words."""
+
+from __future__ import annotations
+
+import typing
+from collections.abc import Iterator, Mapping
+from typing import Any, ClassVar, TypeVar
+
+import yaml
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from sampipe.errors import InputError, suggestion
+from sampipe.files.text import PathLike, read_text
+
+
+class Section(BaseModel):
+    """Settings that cannot be changed once read, and refuse keys they do not know."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
+    )
+
+
+S = TypeVar("S", bound=BaseModel)
+
+
+class _TextLoader(yaml.SafeLoader):
+    """Leaves every value as text, so that the codes 010, 1.10 and NO survive."""
+
+    yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {  # type: ignore[misc]
+        first: [(tag, form) for tag, form in found if tag.endswith((":null", ":merge"))]
+        for first, found in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if isinstance(key, yaml.ScalarNode):
+                if key.value in seen:
+                    problem = f"'{key.value}' appears twice; rename or delete one"
+                    raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+                seen.add(key.value)
+        return super().construct_mapping(node, deep)
+
+
+def read_yaml(path: PathLike) -> dict[str, Any]:
+    """A YAML file of `name: value` entries, with every value as text or None."""
+    try:
+        content = yaml.load(read_text(path), _TextLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
+        raise InputError(
+            f"{path}{line}: {error.problem}. "
+            "Indent with spaces, not tabs, and put quotes round text that holds : or #."
+        ) from None
+    except yaml.YAMLError as error:
+        raise InputError(f"{path} is not YAML ({error}). Save it as plain UTF-8 text.") from None
+    if content is not None and not isinstance(content, dict):
+        raise InputError(f"{path}: expected lines of the form `name: value`. Check the file.")
+    return content or {}
+
+
+def checked(form: type[S], content: object, where: str) -> S:
+    """Content as an instance of `form`, or an error that lists every fault in it."""
+    try:
+        return form.model_validate(content)
+    except ValidationError as error:
+        faults = error.errors()
+        # A misspelt key is also a missing one; the misspelling is the cause.
+        faults = [fault for fault in faults if fault["type"] == "extra_forbidden"] or faults
+        lines = dict.fromkeys(_explain(form, fault, where) for fault in faults)
+        raise InputError("\n".join(lines)) from None
+
+
+def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
+    path = [str(part + 1) if isinstance(part, int) else part for part in fault["loc"]]
+    place = f"{where}, at {'.'.join(path)}" if path else where
+    kind, given = fault["type"], fault["input"]
+    if kind == "extra_forbidden":
+        hint = suggestion(path[-1], _keys_at(form, path[:-1]))
+        return f"{place}: unknown setting '{path[-1]}'. {hint}"
+    if kind == "missing":
+        return f"{place}: this setting is missing. Add it."
+    if kind == "literal_error":
+        allowed = str(fault.get("ctx", {})["expected"]).split("'")[1::2]
+        return f"{place}: '{given}' is not allowed. {suggestion(given, allowed)}"
+    if kind == "value_error":
+        return f"{place}: {fault['msg'].removeprefix('Value error, ')}"
+    if kind in ("model_type", "dict_type"):
+        return f"{place}: expected entries of the form `name: value`, but found {given!r}."
+    if kind in ("list_type", "tuple_type"):
+        return f"{place}: expected a list, with `- ` before each entry, but found {given!r}."
+    if kind == "float_parsing":
+        return f"{place}: '{given}' is not a number. Write it like 1234.5, and 5% as 0.05."
+    return f"{place}: {fault['msg'][0].lower()}{fault['msg'][1:]}, but is {given!r}."
+
+
+def _keys_at(form: type[BaseModel], path: list[str]) -> list[str]:
+    """The keys allowed in the section at the end of a path."""
+    for part in path:
+        if part in form.model_fields:
+            form = next(_models_in(form.model_fields[part].annotation), form)
+    return [field.alias or name for name, field in form.model_fields.items()]
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)
+
+
+def read_document(form: type[S], document: PathLike | Mapping[str, Any], what: str) -> S:
+    """A YAML file, or the same content given in Python, as an instance of `form`."""
+    if isinstance(document, Mapping):
+        return checked(form, dict(document), f"the {what}")
+    return checked(form, read_yaml(document), str(document))

@@ -1,0 +1,63 @@
+"""The record of what was done to a SAM."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Kind = Literal["note", "change", "assumption", "warning"]
+
+
+def no_changes() -> pd.DataFrame:
+    return changed_cells((), np.zeros((0, 0)), np.zeros((0, 0)))
+
+
+def changed_cells(
+    names: Sequence[str], before: NDArray[np.float64], after: NDArray[np.float64]
+) -> pd.DataFrame:
+    """The cells that differ between two matrices over the same accounts."""
+    rows, columns = np.nonzero(before != after)
+    labels = pd.array(list(names), dtype="str")
+    return pd.DataFrame(
+        {
+            "row": labels.take(rows),
+            "column": labels.take(columns),
+            "before": before[rows, columns],
+            "after": after[rows, columns],
+        }
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One thing a stage did or assumed, why, and the cells (row, column, before, after)."""
+
+    stage: str
+    reason: str
+    kind: Kind = "note"
+    changes: pd.DataFrame = field(default_factory=no_changes, repr=False)
+
+    @property
+    def largest(self) -> float:
+        """The largest change to one cell."""
+        moved = (self.changes["after"] - self.changes["before"]).to_numpy()
+        return float(np.abs(moved).max(initial=0.0))
+
+    def __str__(self) -> str:
+        return f"{self.stage}: {self.reason}"
+
+
+def adjustments(history: Iterable[Step]) -> pd.DataFrame:
+    """Every change to a cell, in order: stage, row, column, before, after, change, reason."""
+    steps = [step for step in history if len(step.changes)] or [Step("", "")]
+    table = pd.concat(
+        [step.changes.assign(stage=step.stage, reason=step.reason) for step in steps],
+        ignore_index=True,
+    )
+    table["change"] = table["after"] - table["before"]
+    return table[["stage", "row", "column", "before", "after", "change", "reason"]]

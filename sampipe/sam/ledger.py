@@ -1,0 +1,87 @@
+"""A working copy of a SAM in which every edit is recorded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.sam.history import Kind, Step, changed_cells
+from sampipe.sam.matrix import SAM, positions
+
+
+class Ledger:
+    """Edit `values` inside `with ledger.step(reason):`, then call `finish` for the new SAM."""
+
+    def __init__(self, sam: SAM, stage: str) -> None:
+        self.values = sam.values.copy()
+        self.names = list(sam.names)
+        self.roles = list(sam.roles)
+        self.descriptions = list(sam.descriptions)
+        self._history = list(sam.history)
+        self._units, self._year, self._stage = sam.units, sam.year, stage
+
+    def at(self, *roles: str) -> NDArray[np.intp]:
+        return positions(self.roles, roles)
+
+    def block(self, rows: Sequence[str], columns: Sequence[str]) -> NDArray[np.float64]:
+        return self.values[np.ix_(self.at(*rows), self.at(*columns))]
+
+    def note(self, reason: str, kind: Kind = "note") -> None:
+        self._history.append(Step(self._stage, reason, kind))
+
+    @contextmanager
+    def step(self, reason: str, kind: Kind = "change") -> Iterator[None]:
+        """Record the cells that change inside the block, if any do. Accounts may be added."""
+        before = self.values.copy()
+        yield
+        if added := len(self.names) - len(before):
+            before = np.pad(before, (0, added))
+        changes = changed_cells(self.names, before, self.values)
+        if len(changes):
+            self._history.append(Step(self._stage, reason, kind, changes))
+
+    def add(self, accounts: Iterable[tuple[str, str, str]]) -> NDArray[np.intp]:
+        """Add empty accounts (name, role, description). A name in use gets a number."""
+        first, taken = len(self.names), set(self.names)
+        for wanted, role, description in accounts:
+            name, count = wanted, 1
+            while name in taken:
+                count += 1
+                name = f"{wanted}_{count}"
+            taken.add(name)
+            self.names.append(name)
+            self.roles.append(role)
+            self.descriptions.append(description)
+        self.values = np.pad(self.values, (0, len(self.names) - first))
+        return np.arange(first, len(self.names))
+
+    def account(self, role: str, name: str = "") -> int:
+        """The first account with a role, which is added if there is none."""
+        if role not in self.roles:
+            self.add([(name or role, role, role.replace("_", " "))])
+        return self.roles.index(role)
+
+    def drop(self, accounts: Iterable[int]) -> None:
+        """Remove accounts that have no flows. Call this outside a step."""
+        gone = sorted(set(accounts))
+        if self.values[gone].any() or self.values[:, gone].any():
+            raise ValueError("only empty accounts can be dropped")
+        keep = np.setdiff1d(np.arange(len(self.names)), gone)
+        self.values = self.values[np.ix_(keep, keep)]
+        self.names = [self.names[i] for i in keep]
+        self.roles = [self.roles[i] for i in keep]
+        self.descriptions = [self.descriptions[i] for i in keep]
+
+    def finish(self) -> SAM:
+        return SAM(
+            self.values.copy(),
+            tuple(self.names),
+            tuple(self.roles),
+            tuple(self.descriptions),
+            self._units,
+            self._year,
+            tuple(self._history),
+        )

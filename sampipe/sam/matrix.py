@@ -1,0 +1,205 @@
+"""The SAM type."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sampipe.errors import InputError, amount, listing, unknown
+from sampipe.files.records import TableLike, read_records
+from sampipe.files.text import PathLike, label
+from sampipe.sam.history import Kind, Step
+from sampipe.sam.roles import parse_role
+
+AccountsLike = TableLike | Mapping[str, str]
+
+# An account balances when its gap is within this share of its size.
+BALANCE_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SAM:
+    """A social accounting matrix, in which the column pays the row. It never changes.
+
+    Make one with `read_sam` or `SAM.from_frame`.
+    """
+
+    values: NDArray[np.float64]
+    names: tuple[str, ...]
+    roles: tuple[str, ...]
+    descriptions: tuple[str, ...]
+    units: str = ""
+    year: int | None = None
+    history: tuple[Step, ...] = ()
+
+    def __post_init__(self) -> None:
+        size = len(self.names)
+        if self.values.shape != (size, size) or {len(self.roles), len(self.descriptions)} != {size}:
+            raise ValueError(f"{size} accounts do not fit flows of shape {self.values.shape}")
+        self.values.flags.writeable = False
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        accounts: AccountsLike | None = None,
+        *,
+        units: str = "",
+        year: int | None = None,
+    ) -> SAM:
+        """A SAM from a square frame. Columns are matched to rows by label.
+
+        `accounts` is a table (account, role, description), its path, or a dict of roles.
+        """
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"Expected a pandas DataFrame, but got a {type(frame).__name__}.")
+        rows, columns = [label(x) for x in frame.index], [label(x) for x in frame.columns]
+        check_axes(rows, columns, "the frame")
+        numbers = frame
+        if any(dtype.kind not in "fiu" for dtype in frame.dtypes):
+            numbers = frame.apply(pd.to_numeric, errors="coerce")
+        values = numbers.to_numpy(dtype=float, na_value=np.nan)
+        if not np.isfinite(values).all():
+            i, j = np.argwhere(~np.isfinite(values))[0]
+            raise InputError(
+                f"the frame, row '{rows[i]}', column '{columns[j]}': '{frame.iloc[i, j]}' is not "
+                "a finite number. Correct it; if blanks mean zero, pass frame.fillna(0)."
+            )
+        position = {name: j for j, name in enumerate(columns)}
+        blank = ("",) * len(rows)
+        ordered = np.ascontiguousarray(values[:, [position[name] for name in rows]])
+        sam = cls(ordered, tuple(rows), blank, blank, units, year)
+        return sam if accounts is None else sam.with_accounts(accounts)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The flows, as a frame of your own."""
+        index = pd.Index(self.names, name="account")
+        return pd.DataFrame(self.values.copy(), index=index, columns=list(self.names))
+
+    @property
+    def accounts(self) -> pd.DataFrame:
+        """The accounts table: account, role, description."""
+        return pd.DataFrame(
+            {"account": self.names, "role": self.roles, "description": self.descriptions}
+        )
+
+    def gdp(self, side: Literal["income", "spending"] = "income") -> float:
+        """GDP at market prices. The two sides agree when the SAM is balanced."""
+        from sampipe.sam.gdp import gdp_parts
+
+        parts = gdp_parts(self)
+        if side not in parts:
+            raise unknown("side of GDP", side, parts)
+        return float(sum(parts[side].values()))
+
+    def write(self, path: PathLike) -> None:
+        """Write Parquet (everything), or CSV or xlsx (the flows), by the file's ending."""
+        from sampipe.sam.storage import write_sam
+
+        write_sam(self, path)
+
+    def with_accounts(self, accounts: AccountsLike) -> SAM:
+        """The same flows, with roles and descriptions from an accounts table."""
+        if isinstance(accounts, Mapping):
+            accounts = pd.DataFrame({"account": list(accounts), "role": list(accounts.values())})
+        roles, descriptions = list(self.roles), list(self.descriptions)
+        seen: set[str] = set()
+        absent: list[tuple[str, str]] = []
+        for record in read_records(accounts, "accounts", ["account", "role"], ["description"]):
+            name = record.name("account")
+            role = parse_role(record.text("role"), record.place)
+            if name in seen:
+                raise InputError(f"{record.place}: '{name}' is listed twice. Delete one row.")
+            seen.add(name)
+            if (i := self.position.get(name)) is None:
+                absent.append((name, record.place))
+            else:
+                roles[i] = role or roles[i]
+                descriptions[i] = record.text("description") or descriptions[i]
+        lacking = [name for name, role in zip(self.names, roles, strict=True) if not role]
+        if absent and lacking:
+            raise unknown("account", absent[0][0], lacking, absent[0][1])
+        sam = replace(self, roles=tuple(roles), descriptions=tuple(descriptions))
+        if absent:
+            names = listing(name for name, _ in absent)
+            sam = sam.noted("ingest", f"In the accounts table but not in the SAM: {names}.")
+        return sam
+
+    def noted(self, stage: str, reason: str, kind: Kind = "note") -> SAM:
+        """The same SAM with one more line of history."""
+        return replace(self, history=(*self.history, Step(stage, reason, kind)))
+
+    @cached_property
+    def position(self) -> dict[str, int]:
+        return {name: i for i, name in enumerate(self.names)}
+
+    def at(self, *roles: str) -> NDArray[np.intp]:
+        """The positions of the accounts that have one of these roles."""
+        return positions(self.roles, roles)
+
+    def block(self, rows: Sequence[str], columns: Sequence[str]) -> NDArray[np.float64]:
+        """What accounts with the roles `columns` pay to those with the roles `rows`."""
+        return self.values[np.ix_(self.at(*rows), self.at(*columns))]
+
+    def gaps(self) -> NDArray[np.float64]:
+        """Receipts less payments, by account."""
+        return np.asarray(self.values.sum(axis=1) - self.values.sum(axis=0))
+
+    def relative_gaps(self) -> NDArray[np.float64]:
+        """Each gap as a share of the account's size: its larger side, ignoring signs."""
+        gross = np.abs(self.values)
+        np.fill_diagonal(gross, 0.0)
+        size = np.maximum(gross.sum(axis=1), gross.sum(axis=0))
+        return np.asarray(np.abs(self.gaps()) / np.where(size > 0, size, 1.0))
+
+    def require_roles(self, purpose: str) -> None:
+        """Refuse a SAM in which an account with flows has no role."""
+        lacking = [
+            self.names[i] for i in self.at("") if self.values[i].any() or self.values[:, i].any()
+        ]
+        if lacking:
+            raise InputError(
+                f"{purpose} needs the role of every account, and these have none: "
+                f"{listing(lacking)}. Give an accounts file with the columns account and role."
+            )
+
+    def __repr__(self) -> str:
+        about = "".join(f", {part}" for part in (self.year, self.units) if part)
+        state = "balanced"
+        if not (self.relative_gaps() <= BALANCE_TOLERANCE).all():
+            gaps = np.abs(self.gaps())
+            state = f"largest gap {amount(gaps.max())} in {self.names[int(gaps.argmax())]}"
+        flows = np.count_nonzero(self.values)
+        return f"SAM of {len(self.names):,} accounts and {flows:,} flows{about}; {state}"
+
+
+def positions(roles: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
+    return np.array([i for i, role in enumerate(roles) if role in wanted], dtype=np.intp)
+
+
+def check_axes(rows: Sequence[str], columns: Sequence[str], where: str) -> None:
+    """Refuse labels that do not name the same accounts, once each, on both axes."""
+    if not rows:
+        raise InputError(f"{where} has no accounts. Check that it is the right table.")
+    for axis, names in (("row", rows), ("column", columns)):
+        if "" in names:
+            raise InputError(f"{where}: {axis} {names.index('') + 1} has no name. Give it one.")
+        if twice := [name for name, count in Counter(names).items() if count > 1]:
+            raise InputError(f"{where}: '{twice[0]}' names more than one {axis}. Rename one.")
+    in_rows, in_columns = set(rows), set(columns)
+    sides = {
+        "rows": [name for name in rows if name not in in_columns],
+        "columns": [name for name in columns if name not in in_rows],
+    }
+    if faults := [f"only in the {axis}: {listing(only)}" for axis, only in sides.items() if only]:
+        raise InputError(
+            f"{where}: a SAM has the same accounts in its rows and columns, but some are "
+            f"{'; '.join(faults)}. Correct the spelling, or add the missing row or column."
+        )

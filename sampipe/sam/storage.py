@@ -1,0 +1,102 @@
+"""A SAM in a file. `docs/versioning.md` describes the format."""
+
+from __future__ import annotations
+
+import base64
+import io
+from collections.abc import Mapping
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sampipe.errors import InputError
+from sampipe.files import store
+from sampipe.files.text import PathLike
+from sampipe.sam.history import Step, changed_cells
+from sampipe.sam.matrix import SAM
+
+
+def sam_parquet(sam: SAM) -> bytes:
+    """The non-zero cells as rows; the accounts, units, year and history as metadata."""
+    cells = changed_cells(sam.names, np.zeros_like(sam.values), sam.values)
+    about = {
+        "accounts": sam.accounts.to_dict("list"),
+        "units": sam.units,
+        "year": sam.year,
+        "history": [_step_to_json(step) for step in sam.history],
+    }
+    table = cells.drop(columns="before").rename(columns={"after": "value"})
+    return store.parquet_bytes(table, "sam", about)
+
+
+def sam_csv(sam: SAM) -> bytes:
+    table = pd.DataFrame(np.where(sam.values == 0, np.nan, sam.values), columns=list(sam.names))
+    table.insert(0, "account", list(sam.names), allow_duplicates=True)
+    return store.csv_bytes(table)
+
+
+def sam_xlsx(sam: SAM) -> bytes:
+    import xlsxwriter
+
+    out = io.BytesIO()
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same bytes every time
+        sheet = book.add_worksheet("SAM")
+        sheet.write_string(0, 0, "account")
+        for i, name in enumerate(sam.names, 1):
+            sheet.write_string(0, i, name)
+            sheet.write_string(i, 0, name)
+        for row, column in np.argwhere(sam.values).tolist():
+            sheet.write_number(row + 1, column + 1, sam.values[row, column])
+        sheet.freeze_panes(1, 1)
+    return out.getvalue()
+
+
+def sam_files(name: str, sam: SAM) -> dict[str, bytes]:
+    """A stored SAM: Parquet, and CSV beside it for people."""
+    return {f"{name}.parquet": sam_parquet(sam), f"{name}.csv": sam_csv(sam)}
+
+
+_WRITERS = {".parquet": sam_parquet, ".csv": sam_csv, ".xlsx": sam_xlsx}
+
+
+def write_sam(sam: SAM, path: PathLike) -> None:
+    writer = _WRITERS.get(Path(path).suffix.lower())
+    if writer is None:
+        raise InputError(f"{path}: end the name of a SAM file with {', '.join(_WRITERS)}.")
+    store.write_bytes(path, writer(sam))
+
+
+def restore_sam(cells: pd.DataFrame, about: Mapping[str, Any]) -> SAM:
+    """The SAM that `sam_parquet` stored."""
+    accounts = about["accounts"]
+    index = pd.Index(accounts["account"])
+    values = np.zeros((len(index), len(index)))
+    rows, columns = (index.get_indexer(pd.Index(cells[axis])) for axis in ("row", "column"))
+    values[rows, columns] = cells["value"]
+    return SAM(
+        values,
+        tuple(accounts["account"]),
+        tuple(accounts["role"]),
+        tuple(accounts["description"]),
+        about["units"],
+        about["year"],
+        tuple(_step_from_json(step) for step in about["history"]),
+    )
+
+
+def _step_to_json(step: Step) -> dict[str, str]:
+    entry = {"stage": step.stage, "reason": step.reason, "kind": step.kind}
+    if len(step.changes):
+        entry["changes"] = base64.b64encode(store.parquet_bytes(step.changes, "changes")).decode()
+    return entry
+
+
+def _step_from_json(entry: Mapping[str, Any]) -> Step:
+    if "changes" not in entry:
+        return Step(entry["stage"], entry["reason"], entry["kind"])
+    changes, _ = store.parse_parquet(base64.b64decode(entry["changes"]), "the SAM's history")
+    return Step(entry["stage"], entry["reason"], entry["kind"], changes)
