@@ -1,0 +1,1 @@
+"""Changes of form that keep a SAM's totals."""

@@ -1,0 +1,175 @@
+"""Steps that bring a SAM into a model's form. Each keeps every account balanced and is logged."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sampipe.errors import listing
+from sampipe.sam import Ledger
+from sampipe.sam.roles import (
+    FACTORS,
+    MARGINS,
+    OUTSIDE,
+    PRIVATE,
+    PRODUCT_TAXES,
+    TAXES,
+)
+
+
+def drop_empty(ledger: Ledger) -> None:
+    flows = ledger.values != 0
+    empty = np.flatnonzero(~(flows.any(axis=0) | flows.any(axis=1)))
+    if len(empty):
+        ledger.note(f"Dropped accounts with no flows: {listing(ledger.names[i] for i in empty)}.")
+        ledger.drop(empty)
+
+
+def merge(ledger: Ledger, roles: Sequence[str], what: str) -> None:
+    """Join the accounts with these roles into one, which takes the first role."""
+    accounts = np.concatenate([ledger.at(role) for role in roles])
+    if not len(accounts):
+        return
+    kept, others = accounts[0], accounts[1:]
+    ledger.roles[kept] = roles[0]
+    if len(others):
+        names = listing(ledger.names[i] for i in others)
+        with ledger.step(f"The model has one {what}: {names} joined {ledger.names[kept]}."):
+            flows = ledger.values
+            flows[kept] += flows[others].sum(axis=0)
+            flows[others] = 0
+            flows[:, kept] += flows[:, others].sum(axis=1)
+            flows[:, others] = 0
+        ledger.descriptions[kept] = what
+        ledger.drop(others)
+
+
+def split_sectors(ledger: Ledger) -> None:
+    """Make each `sector` account an activity `a_NAME` and a commodity `c_NAME`."""
+    sectors = ledger.at("sector")
+    if not len(sectors):
+        return
+    about = [(ledger.names[i], ledger.descriptions[i]) for i in sectors]
+    supply = ledger.at(*OUTSIDE, *PRODUCT_TAXES, *MARGINS)
+    with ledger.step(
+        "Each sector became an activity (a_), which pays for inputs, and a commodity (c_), which "
+        "is sold and pays for imports, margins and product taxes."
+    ):
+        activities = ledger.add((f"a_{name}", "activity", text) for name, text in about)
+        commodities = ledger.add((f"c_{name}", "commodity", text) for name, text in about)
+        flows = ledger.values
+        flows[commodities], flows[sectors] = flows[sectors], 0
+        flows[np.ix_(supply, commodities)] = flows[np.ix_(supply, sectors)]
+        flows[np.ix_(supply, sectors)] = 0
+        flows[:, activities], flows[:, sectors] = flows[:, sectors], 0
+        flows[activities, commodities] = flows[:, activities].sum(axis=0)
+    ledger.drop(sectors)
+
+
+def export_through_commodities(ledger: Ledger) -> None:
+    """Move exports that are paid to activities onto the commodities they make."""
+    if not ledger.block(["activity"], OUTSIDE).any():
+        return
+    outside = ledger.at(*OUTSIDE)
+    exporters = [a for a in ledger.at("activity") if ledger.values[a, outside].any()]
+    with ledger.step(
+        "Exports paid to activities moved to the commodities they make, by output shares; "
+        "an activity that only exports got a commodity of its own."
+    ):
+        commodities = ledger.at("commodity")
+        for a in exporters:
+            goods, weights = commodities, np.maximum(ledger.values[a, commodities], 0)
+            if not weights.any():
+                goods = ledger.add([(f"c_{ledger.names[a]}", "commodity", ledger.descriptions[a])])
+                weights = np.ones(1)
+            flows = ledger.values
+            moved = np.outer(weights / weights.sum(), flows[a, outside])
+            flows[np.ix_(goods, outside)] += moved
+            flows[a, goods] += moved.sum(axis=1)
+            flows[a, outside] = 0
+
+
+def net(ledger: Ledger, rows: Sequence[str], columns: Sequence[str], reason: str) -> None:
+    """Take what `columns` pay to `rows` off the payments that run the other way."""
+    if ledger.block(rows, columns).any():
+        receivers, payers = ledger.at(*rows), ledger.at(*columns)
+        with ledger.step(reason):
+            flows = ledger.values
+            flows[np.ix_(payers, receivers)] -= flows[np.ix_(receivers, payers)].T
+            flows[np.ix_(receivers, payers)] = 0
+
+
+def clear_diagonal(ledger: Ledger) -> None:
+    if ledger.values.diagonal().any():
+        with ledger.step("Payments from an account to itself were cleared."):
+            np.fill_diagonal(ledger.values, 0)
+
+
+# For each kind of payer: its tax when nothing says which, and the taxes that it can pay.
+_TAXPAYERS = (
+    (("activity",), "activity_tax", ("activity_tax", "value_added_tax")),
+    (("commodity",), "sales_tax", PRODUCT_TAXES),
+    (FACTORS, "factor_tax", ("factor_tax", "direct_tax")),
+    (PRIVATE, "direct_tax", ("direct_tax",)),
+)
+
+
+def type_taxes(ledger: Ledger) -> None:
+    """Give a kind to each tax that has none, or one its payer cannot pay. Needs one government."""
+    government = ledger.account("government")
+    for payers, kind, payable in _TAXPAYERS:
+        sources: Sequence[str] = ("tax", "factor_tax") if kind == "direct_tax" else ("tax",)
+        if kind in ("activity_tax", "sales_tax"):
+            sources = [*(tax for tax in TAXES if tax not in payable), "government"]
+        if not ledger.block(sources, payers).any():
+            continue
+        rows, columns = ledger.at(*sources), ledger.at(*payers)
+        names = listing(ledger.names[i] for i in rows if ledger.values[i, columns].any())
+        with ledger.step(
+            f"What {' and '.join(payers)} accounts pay to {names} is taken to be "
+            f"{kind.replace('_', ' ')}.",
+            "assumption",
+        ):
+            tax = ledger.account(kind)
+            flows = ledger.values
+            moved = flows[np.ix_(rows, columns)]
+            flows[np.ix_(rows, columns)] = 0
+            flows[tax, columns] += moved.sum(axis=0)
+            flows[government, tax] += moved.sum()
+            for i, handed_on in zip(rows, moved.sum(axis=1), strict=True):
+                if i != government:
+                    left = flows[government, i] - handed_on
+                    flows[government, i] = left if flows[i].any() else 0.0
+
+
+def split_margins(ledger: Ledger) -> None:
+    """Share each `margin` account among domestic sales, imports and exports, by their values."""
+    general = ledger.at("margin")
+    if not len(general):
+        return
+    commodities = ledger.at("commodity")
+    exports = ledger.block(["commodity"], OUTSIDE).sum(axis=1)
+    exports -= ledger.block(["export_tax", "margin_export"], ["commodity"]).sum(axis=0)
+    imports = ledger.block(OUTSIDE, ["commodity"]).sum(axis=0)
+    output = ledger.block(["activity"], ["commodity"]).sum(axis=0)
+    weights = np.maximum([output - exports, imports, exports], 0)
+    weights[0, ~weights.any(axis=0)] = 1.0
+    shares = weights / weights.sum(axis=0)
+    with ledger.step(
+        "Margins of no stated kind are shared among domestic sales, imports and exports in "
+        "proportion to their values.",
+        "assumption",
+    ):
+        for m in general:
+            kinds = ("domestic", "import", "export")
+            parts = ledger.add(
+                (f"{ledger.names[m]}_{kind}", f"margin_{kind}", f"{kind} margins") for kind in kinds
+            )
+            flows = ledger.values
+            paid = shares * flows[m, commodities]
+            if paid.sum():
+                flows[np.ix_(parts, commodities)] = paid
+                flows[:, parts] = np.outer(flows[:, m], paid.sum(axis=1) / paid.sum())
+                flows[m, commodities], flows[:, m] = 0, 0
+    ledger.drop(m for m in general if not (ledger.values[m].any() or ledger.values[:, m].any()))

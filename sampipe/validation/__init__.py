@@ -1,0 +1,1 @@
+"""Checks of a SAM, run as Great Expectations suites. See docs/validation.md."""

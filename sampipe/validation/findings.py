@@ -1,0 +1,69 @@
+"""What validation found."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from sampipe.errors import listing
+from sampipe.files.store import FORMAT_VERSION
+from sampipe.sam import SAM
+
+Severity = Literal["error", "warning"]
+
+
+@dataclass(frozen=True)
+class Check:
+    """One check. `problems` names accounts and amounts, the worst first, and may be cut short."""
+
+    name: str
+    title: str
+    severity: Severity
+    status: Literal["passed", "failed", "skipped"]
+    remedy: str
+    count: int = 0
+    problems: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        shown = listing(self.problems[:5], 5, "; ")
+        more = f"; and {self.count - 5:,} more" if self.count > 5 else ""
+        return f"{self.title}: not so. {shown}{more}. {self.remedy}"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Findings:
+    """Every check of one SAM. It is `ok` when there are no errors; warnings do not count."""
+
+    sam: SAM
+    checks: tuple[Check, ...]
+
+    def _failed(self, severity: Severity) -> list[str]:
+        return [str(c) for c in self.checks if c.status == "failed" and c.severity == severity]
+
+    @property
+    def errors(self) -> list[str]:
+        return self._failed("error")
+
+    @property
+    def warnings(self) -> list[str]:
+        return self._failed("warning")
+
+    @property
+    def ok(self) -> bool:
+        return not self.errors
+
+    @property
+    def verdict(self) -> str:
+        def count(found: list[str], noun: str) -> str:
+            return f"{len(found) or 'no'} {noun}{'' if len(found) == 1 else 's'}"
+
+        tally = f"{count(self.errors, 'error')} and {count(self.warnings, 'warning')}"
+        return f"The SAM {'passes' if self.ok else 'fails'} validation, with {tally}."
+
+    def to_dict(self) -> dict[str, Any]:
+        checks = [asdict(check) for check in self.checks]
+        return {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks}
+
+    def __repr__(self) -> str:
+        found = [f"Error: {x}" for x in self.errors] + [f"Warning: {x}" for x in self.warnings]
+        return "\n  ".join([self.verdict, *found])

@@ -1,0 +1,183 @@
+"""The checks that every SAM gets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sampipe.errors import amount
+from sampipe.sam import SAM
+from sampipe.sam.matrix import BALANCE_TOLERANCE
+from sampipe.sam.roles import FACTORS, GOODS, OUTSIDE, PRIVATE, PRODUCERS
+from sampipe.validation import suites
+from sampipe.validation.findings import Findings
+from sampipe.validation.payments import SENSIBLE, USUALLY_POSITIVE, cells_in
+from sampipe.validation.suites import Rule
+
+_LARGEST = float(np.finfo(float).max)
+
+# What is paid, by whom, on what base, and the range that raises no warning.
+_RATES: Sequence[tuple[str, Sequence[str], Sequence[str], str, float, float]] = (
+    ("activity tax", ("activity_tax", "value_added_tax"), PRODUCERS, "output", -0.5, 0.5),
+    ("sales tax", ("sales_tax",), GOODS, "supply", -0.5, 0.7),
+    ("tariff", ("import_tax",), GOODS, "imports", -0.1, 1.5),
+    ("export tax", ("export_tax",), GOODS, "exports", -0.5, 0.5),
+    ("direct tax", ("direct_tax", "factor_tax"), (*PRIVATE, *FACTORS), "income", -0.2, 0.6),
+    ("saving", ("savings_investment",), ("household",), "income", -0.3, 0.6),
+)
+
+
+def validate(sam: SAM) -> Findings:
+    with np.errstate(all="ignore"):
+        rules = [*_arithmetic(sam), *_economics(sam), _history(sam)]
+    return Findings(sam, suites.run(rules))
+
+
+def _cell(sam: SAM, row: int, column: int) -> str:
+    payer, receiver = (
+        f"{sam.names[i]} ({sam.roles[i]})" if sam.roles[i] else sam.names[i] for i in (column, row)
+    )
+    return f"{payer} pays {receiver} {amount(sam.values[row, column])}"
+
+
+def _arithmetic(sam: SAM) -> Iterator[Rule]:
+    rows, columns = np.nonzero(sam.values)
+    receipts, payments, gaps = sam.values.sum(axis=1), sam.values.sum(axis=0), sam.gaps()
+    yield Rule(
+        "has_flows",
+        "The SAM has flows",
+        "error",
+        "Check that the right file and sheet were read.",
+        np.array([float(len(rows))]),
+        lambda _: "Every cell is zero",
+        low=1,
+    )
+    yield Rule(
+        "finite",
+        "Every cell is a finite number",
+        "error",
+        "Correct these cells.",
+        sam.values[rows, columns],
+        lambda k: _cell(sam, rows[k], columns[k]),
+        -_LARGEST,
+        _LARGEST,
+    )
+    yield Rule(
+        "balanced",
+        "Every account's receipts equal its payments",
+        "error",
+        "Correct the cells, or balance the SAM.",
+        sam.relative_gaps(),
+        lambda i: (
+            f"{sam.names[i]} receives {amount(receipts[i])} and pays {amount(payments[i])}, "
+            f"a gap of {amount(gaps[i])}"
+        ),
+        high=BALANCE_TOLERANCE,
+        weight=gaps,
+    )
+
+
+def _economics(sam: SAM) -> Iterator[Rule]:
+    """The checks that need roles. They are skipped unless every account with flows has one."""
+    active = sam.values.any(axis=0) | sam.values.any(axis=1)
+    lacking = active & (np.array(sam.roles) == "")
+    yield Rule(
+        "roles",
+        "Every account has a role",
+        "warning",
+        "Give an accounts file; without roles only the arithmetic can be checked.",
+        1.0 * lacking,
+        lambda i: f"{sam.names[i]} has none",
+        high=0,
+    )
+    for rule in (*_payments(sam), *_gdp(sam, not lacking.any()), *_rates(sam)):
+        yield replace(rule, values=None) if lacking.any() else rule
+
+
+def _payments(sam: SAM) -> Iterator[Rule]:
+    rows, columns = np.nonzero(sam.values)
+    sensible = cells_in(sam, SENSIBLE)[rows, columns] | (rows == columns)
+    yield Rule(
+        "payments",
+        "Payments run only between roles where they make sense",
+        "error",
+        "Check the accounts' roles, and that columns pay rows.",
+        np.where(sensible, 0.0, np.abs(sam.values[rows, columns])),
+        lambda k: _cell(sam, rows[k], columns[k]),
+        high=0,
+    )
+    earners = sam.at(*PRODUCERS, "labor", "household")
+    receipts = sam.values[earners].sum(axis=1)
+    yield Rule(
+        "totals",
+        "No industry, labour or household account has a negative total",
+        "error",
+        "Check the signs in its row.",
+        receipts,
+        lambda k: f"{sam.names[earners[k]]} receives {amount(receipts[k])}",
+        low=0,
+    )
+    yield Rule(
+        "signs",
+        "Output, purchases, trade and factor payments are not negative",
+        "warning",
+        "Check that the source means these to be negative.",
+        np.where(cells_in(sam, USUALLY_POSITIVE), sam.values, 0.0)[rows, columns],
+        lambda k: _cell(sam, rows[k], columns[k]),
+        low=0,
+    )
+
+
+def _gdp(sam: SAM, known: bool) -> Iterator[Rule]:
+    income, spending = (sam.gdp("income"), sam.gdp("spending")) if known else (0.0, 0.0)
+    yield Rule(
+        "gdp",
+        "GDP is the same from the income and spending sides",
+        "error",
+        "Balance the SAM, and check the accounts' roles.",
+        np.array([abs(income - spending) / (max(abs(income), abs(spending)) or 1.0)]),
+        lambda _: f"Income gives {amount(income)} and spending {amount(spending)}",
+        high=BALANCE_TOLERANCE,
+    )
+
+
+def _rates(sam: SAM) -> Iterator[Rule]:
+    bases = {
+        "imports": sam.values[sam.at(*OUTSIDE)].sum(axis=0),
+        "exports": sam.values[:, sam.at(*OUTSIDE)].sum(axis=1),
+    }
+    excess, cases = [], []
+    for what, receivers, payers, of, low, high in _RATES:
+        paid = sam.values[sam.at(*receivers)].sum(axis=0)
+        base = bases.get(of, sam.values.sum(axis=1))
+        for i in sam.at(*payers):
+            if paid[i]:
+                rate = paid[i] / base[i]
+                excess.append(min(max(rate - high, low - rate), _LARGEST))
+                cases.append(
+                    f"{sam.names[i]}: {what} of {amount(paid[i])} on {of} of {amount(base[i])} "
+                    f"is {rate:.0%}, outside {low:.0%} to {high:.0%}"
+                )
+    yield Rule(
+        "rates",
+        "Tax and saving rates are plausible",
+        "warning",
+        "Check the cells and their units.",
+        np.array(excess),
+        cases.__getitem__,
+        high=0,
+    )
+
+
+def _history(sam: SAM) -> Rule:
+    return Rule(
+        "sources",
+        "The sources were read without doubts",
+        "warning",
+        "Check the source and its settings.",
+        np.array([float(step.kind == "warning") for step in sam.history]),
+        lambda k: sam.history[k].reason.rstrip("."),
+        high=0,
+    )
