@@ -1,0 +1,1 @@
+"""Derivatives and equation solving. Nothing here knows any economics."""

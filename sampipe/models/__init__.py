@@ -1,0 +1,1 @@
+"""General equilibrium models, and what they share: symbols, shocks, solutions, CES and LES."""

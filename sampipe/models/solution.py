@@ -1,0 +1,70 @@
+"""A solved scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sampipe.engine.dual import Array
+from sampipe.models.symbols import Symbol, long_table, percent_change
+from sampipe.sam import SAM
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What was asked of a model: as settings with every default filled in, and in words."""
+
+    closure: Mapping[str, Any]
+    shocks: tuple[Mapping[str, Any], ...]
+    closure_in_words: tuple[str, ...]
+    shocks_in_words: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """An equilibrium that has passed its checks.
+
+    `sam` is the economy after the shock. `tables` holds `gdp`, `welfare` and any others
+    that the model reports. `checks` holds the solver's residuals.
+    """
+
+    model: str
+    scenario: Scenario
+    sam: SAM
+    tables: Mapping[str, pd.DataFrame]
+    checks: Mapping[str, float]
+    warnings: tuple[str, ...]
+    _symbols: Mapping[str, Symbol]
+    _base: Mapping[str, Array]
+    _values: Mapping[str, Array]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every variable: variable, index1, index2, index3, base, value, percent_change."""
+        variables = (symbol for symbol in self._symbols.values() if symbol.kind == "variable")
+        table = long_table(variables, {"base": self._base, "value": self._values})
+        table["percent_change"] = percent_change(table["base"], table["value"])
+        return table
+
+    @property
+    def gdp(self) -> pd.DataFrame:
+        """The GDP accounts: base, nominal and real (at base prices) values, and changes."""
+        return self.tables["gdp"].copy()
+
+    @property
+    def welfare(self) -> pd.DataFrame:
+        """Equivalent (EV) and compensating (CV) variation by household. Gains are positive."""
+        return self.tables["welfare"].copy()
+
+    def __repr__(self) -> str:
+        shocks = self.scenario.shocks_in_words or ("No shock.",)
+        gdp = self.tables["gdp"].set_index("item")["real_percent_change"].get("GDPMP", 0.0)
+        lines = [
+            f"Solution of the {self.model} model",
+            *shocks,
+            f"Real GDP {gdp:+.3f}%; equivalent variation {self.welfare['EV'].sum():+,.6g}.",
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
+        return "\n  ".join(lines)

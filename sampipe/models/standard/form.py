@@ -1,0 +1,80 @@
+"""Bringing a SAM into the standard model's form."""
+
+from __future__ import annotations
+
+from sampipe.models.fit import exactly_balanced, require_explained
+from sampipe.sam import SAM, Ledger
+from sampipe.sam.roles import (
+    ACCUMULATION,
+    FACTORS,
+    GOVERNMENTS,
+    INSTITUTIONS,
+    MARGINS,
+    OUTSIDE,
+    PRIVATE,
+    PRODUCT_TAXES,
+    TAXES,
+)
+from sampipe.transforms import reshape
+
+ROW, GOV, SAVING = ("rest_of_world",), ("government",), ("savings_investment",)
+
+# The cells that the model explains, as (receivers, payers).
+PAYMENTS = (
+    (("activity",), ("commodity", "household")),
+    (("commodity",), ("activity", *MARGINS, "household", *GOV, *ACCUMULATION, *ROW)),
+    ((*MARGINS, *PRODUCT_TAXES, *ROW), ("commodity",)),
+    ((*FACTORS, "activity_tax", "value_added_tax"), ("activity",)),
+    ((*INSTITUTIONS, "direct_tax", "factor_tax", *ROW), FACTORS),
+    (PRIVATE, (*INSTITUTIONS, *ROW)),
+    (("direct_tax",), PRIVATE),
+    (GOV, (*TAXES, *ROW)),
+    (SAVING, (*INSTITUTIONS, *ROW)),
+    (("stock_change",), SAVING),
+)
+
+# Payments that the model only has net, as (receivers, payers, reason).
+_NETTED = (
+    (TAXES, GOV, "Government's payments to tax accounts are netted from their revenue."),
+    (
+        ROW,
+        (*INSTITUTIONS, *SAVING),
+        "Payments by domestic institutions to the rest of the world are netted from their "
+        "receipts from it.",
+    ),
+    (FACTORS, ROW, "Factor income from abroad is netted from factor income paid abroad."),
+    (
+        GOV,
+        PRIVATE,
+        "What households and enterprises pay government directly is netted from its transfers to "
+        "them. Only payments to a tax account count as taxes.",
+    ),
+    (INSTITUTIONS, SAVING, "Institutions' borrowing is netted from their saving."),
+    (SAVING, ("stock_change",), "Stocks run down are netted from stocks built up."),
+)
+
+
+def to_model_form(sam: SAM) -> SAM:
+    """The SAM with only the cells that the model explains. Its history lists every edit."""
+    ledger = Ledger(exactly_balanced(sam), "calibrate")
+    reshape.drop_empty(ledger)
+    reshape.merge(ledger, OUTSIDE, "rest of the world")
+    reshape.merge(ledger, GOVERNMENTS, "government")
+    for role in ACCUMULATION:
+        reshape.merge(ledger, (role,), f"{role.replace('_', ' ')} account")
+    reshape.split_sectors(ledger)
+    reshape.clear_diagonal(ledger)
+    reshape.export_through_commodities(ledger)
+    for receivers, payers, reason in _NETTED:
+        reshape.net(ledger, receivers, payers, reason)
+    reshape.type_taxes(ledger)
+    for role in TAXES:
+        reshape.merge(ledger, (role,), f"{role.replace('_', ' ')} account")
+    reshape.split_margins(ledger)
+    reshape.drop_empty(ledger)
+    # A shock can bring these accounts to life, so they are there even if empty.
+    for role in (*GOV, *SAVING, *ROW):
+        ledger.account(role)
+    formed = ledger.finish()
+    require_explained(formed, PAYMENTS, "standard")
+    return formed

@@ -1,0 +1,148 @@
+"""A model's variables and parameters: their names, meanings and elements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sampipe.engine.dual import Array
+from sampipe.errors import unknown
+from sampipe.sam.sectors import sector_names
+
+Unit = Literal["price", "quantity", "money", "foreign", "rate", "index"]
+
+UNITS: dict[Unit, str] = {
+    "price": "price, about 1 in the base",
+    "quantity": "quantity, about the base value",
+    "money": "money",
+    "foreign": "foreign currency",
+    "rate": "rate: 0.05 is 5%",
+    "index": "index",
+}
+
+
+class Namespace(dict[str, Any]):
+    """Named vectors that equations read and write as attributes: `v.PQ`."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        self[name] = value
+
+
+@dataclass(frozen=True, eq=False)
+class Dimension:
+    """A named set, such as the commodities."""
+
+    name: str
+    labels: tuple[str, ...]
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        exact = {name: i for i, name in enumerate(self.labels)}
+        sectors = sector_names(self.labels, self.name)
+        return {**{sector: exact[name] for sector, name in sectors.items()}, **exact}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._positions
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def find(self, name: str, where: str) -> int:
+        """A member's position. An activity or commodity also answers to its sector's name."""
+        if name not in self._positions:
+            raise unknown(self.name, name, self.labels, where)
+        return self._positions[name]
+
+
+@dataclass(frozen=True, eq=False)
+class Index:
+    """The elements of a vector: for each dimension, the member that each element belongs to."""
+
+    dimensions: tuple[Dimension, ...] = ()
+    codes: tuple[NDArray[np.intp], ...] = ()
+
+    @classmethod
+    def over(cls, *dimensions: Dimension) -> Index:
+        """Every combination of members, the last dimension changing fastest."""
+        codes = np.indices([len(dimension) for dimension in dimensions])
+        return cls(dimensions, tuple(code.ravel() for code in codes))
+
+    def __len__(self) -> int:
+        return len(self.codes[0]) if self.codes else 1
+
+    def name_of(self, element: int | np.integer) -> str:
+        pairs = zip(self.dimensions, self.codes, strict=True)
+        return ", ".join(dimension.labels[code[element]] for dimension, code in pairs)
+
+
+@dataclass(frozen=True, eq=False)
+class Symbol:
+    """A variable or parameter, under its paper's name.
+
+    `kind`: a variable is reported, and can be shocked where the closure fixes it; a parameter
+    can be shocked; a calibrated value is only shown. `exists` marks the elements that mean
+    something, such as the tariffs of goods that are imported. Shocked values must lie strictly
+    within `bounds`. `aliases` are other names that a shock may use.
+    """
+
+    name: str
+    description: str
+    unit: Unit
+    index: Index = field(default_factory=Index)
+    kind: Literal["variable", "parameter", "calibrated"] = "variable"
+    exists: NDArray[np.bool_] | None = None
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    aliases: tuple[str, ...] = ()
+
+    @cached_property
+    def elements(self) -> NDArray[np.intp]:
+        return np.arange(len(self.index)) if self.exists is None else np.flatnonzero(self.exists)
+
+    def name_of(self, element: int | np.integer) -> str:
+        return f"{self.name}[{self.index.name_of(element)}]" if self.index.codes else self.name
+
+
+def long_table(
+    symbols: Iterable[Symbol], columns: Mapping[str, Mapping[str, Array]]
+) -> pd.DataFrame:
+    """One row for each element: variable, index1 to index3, then the given columns."""
+    chosen = list(symbols)
+    words = [""]
+    codes: list[list[NDArray[np.intp]]] = [[], [], [], []]
+    for symbol in chosen:
+        count = len(symbol.elements)
+        codes[0].append(np.full(count, len(words)))
+        words.append(symbol.name)
+        for depth in range(3):
+            if depth < len(symbol.index.codes):
+                codes[depth + 1].append(symbol.index.codes[depth][symbol.elements] + len(words))
+                words.extend(symbol.index.dimensions[depth].labels)
+            else:
+                codes[depth + 1].append(np.zeros(count, dtype=np.intp))
+    text = pd.array(words, dtype="str")
+    heads: Sequence[str] = ("variable", "index1", "index2", "index3")
+    table: dict[str, Any] = {
+        head: text.take(np.concatenate(parts)) for head, parts in zip(heads, codes, strict=True)
+    }
+    for head, values in columns.items():
+        table[head] = np.concatenate([values[s.name][s.elements] for s in chosen]) + 0.0
+    return pd.DataFrame(table)
+
+
+def percent_change(base: Any, value: Any) -> Array:
+    """100 (value / base - 1). It is undefined (NaN) where something grows from a base of zero."""
+    base, value = np.asarray(base, dtype=float), np.asarray(value, dtype=float)
+    ratio = np.divide(value, base, out=np.where(value == 0, 1.0, np.nan), where=base != 0)
+    return np.asarray(100 * (ratio - 1))

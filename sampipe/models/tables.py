@@ -1,0 +1,70 @@
+"""The tables that every model reports, in one form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from sampipe.engine.dual import Array
+from sampipe.models.symbols import percent_change
+
+GDP_ITEMS = {
+    "ABSORP": "absorption",
+    "PRVCON": "private consumption",
+    "FIXINV": "fixed investment",
+    "DSTOCK": "stock change",
+    "GOVCON": "government consumption",
+    "EXPORTS": "exports",
+    "IMPORTS": "imports (negative)",
+    "GDPMP": "GDP at market prices",
+    "NETITAX": "net indirect taxes",
+    "GDPFC": "GDP at factor cost",
+}
+
+
+def gdp_table(
+    base: Mapping[str, float], nominal: Mapping[str, float], real: Mapping[str, float]
+) -> pd.DataFrame:
+    """The GDP accounts from three valuations of `GDP_ITEMS`. ABSORP and GDPMP are added up."""
+
+    def column(items: Mapping[str, float]) -> Array:
+        absorption = sum(items[key] for key in ("PRVCON", "FIXINV", "DSTOCK", "GOVCON"))
+        sums = {"ABSORP": absorption, "GDPMP": absorption + items["EXPORTS"] + items["IMPORTS"]}
+        return np.array([{**items, **sums}[key] for key in GDP_ITEMS], dtype=float) + 0.0
+
+    before, current, constant = column(base), column(nominal), column(real)
+    return pd.DataFrame(
+        {
+            "item": list(GDP_ITEMS),
+            "description": list(GDP_ITEMS.values()),
+            "base": before,
+            "nominal": current,
+            "real": constant,
+            "nominal_percent_change": percent_change(before, current),
+            "real_percent_change": percent_change(before, constant),
+        }
+    )
+
+
+def welfare_table(households: Sequence[str], spending: Array, ev: Array, cv: Array) -> pd.DataFrame:
+    """Equivalent and compensating variation, in money and as percentages of base spending."""
+    return pd.DataFrame(
+        {
+            "household": list(households),
+            "base_spending": spending,
+            "EV": ev,
+            "CV": cv,
+            "EV_percent": 100 * ev / spending,
+            "CV_percent": 100 * cv / spending,
+        }
+    )
+
+
+def no_paths() -> pd.DataFrame:
+    """The form of a dynamic run's `paths`: each variable by year, against the baseline."""
+    text = dict.fromkeys(["variable", "index1", "index2", "index3"], "str")
+    numbers = dict.fromkeys(["baseline", "value", "percent_change"], "float64")
+    kinds = {"year": "int64", **text, **numbers}
+    return pd.DataFrame(columns=list(kinds)).astype(kinds)
