@@ -1,0 +1,19 @@
+# One section for each stage. Paths are relative to this file.
+
+ingest:
+  source: io                          # io, or sam for a ready SAM
+  file: raw/io_table.csv
+  layout: raw/layout.yaml
+  institutions: raw/institutions.csv  # optional
+
+aggregate:
+  mapping: raw/mapping.csv            # leave blank to keep every account
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv

@@ -1,0 +1,53 @@
+"""From input-output tables to a balanced SAM and solved policy scenarios.
+
+The names in `__all__` are the public interface. Everything else may change.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from sampipe.errors import DataError, InputError, SampipeError, SampipeWarning, SolveError
+
+if _TYPE_CHECKING:
+    from sampipe.api import aggregate, balance, calibrate, validate
+    from sampipe.readers.io import read_io
+    from sampipe.readers.sam import read_sam
+    from sampipe.sam import SAM
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "SAM",
+    "DataError",
+    "InputError",
+    "SampipeError",
+    "SampipeWarning",
+    "SolveError",
+    "aggregate",
+    "balance",
+    "calibrate",
+    "read_io",
+    "read_sam",
+    "validate",
+]
+
+# Names load on first use, so that the command line starts without pandas.
+_HOMES = {
+    "SAM": "sam",
+    "read_sam": "readers.sam",
+    "read_io": "readers.io",
+    "aggregate": "api",
+    "balance": "api",
+    "calibrate": "api",
+    "validate": "api",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sampipe' has no attribute '{name}'")
+    return getattr(_import_module(f"sampipe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from sampipe.cli.main import main
+
+main()

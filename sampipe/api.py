@@ -1,0 +1,65 @@
+"""Public functions that join layers. They check their arguments once and hand them on."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from sampipe.errors import InputError
+from sampipe.sam import SAM
+
+if TYPE_CHECKING:
+    from sampipe.balancing.balance import Balanced
+    from sampipe.models.elasticities import ElasticitiesLike
+    from sampipe.models.model import Model
+    from sampipe.reports.validation import ValidationReport
+    from sampipe.transforms.aggregate import MappingLike
+
+
+def require_sam(sam: object) -> SAM:
+    if isinstance(sam, SAM):
+        return sam
+    raise InputError(
+        f"Expected a SAM, but got a {type(sam).__name__}. Use read_sam for a file, "
+        "SAM.from_frame for a frame, and `.sam` for the result of balance."
+    )
+
+
+def aggregate(sam: SAM, mapping: MappingLike, **options: Any) -> SAM:
+    """Join accounts into groups, by a dict (account: group) or a mapping file.
+
+    A sector's name maps both its activity and its commodity. Other accounts are kept.
+    """
+    from sampipe.transforms import aggregate
+
+    return aggregate.aggregate(require_sam(sam), mapping, **options)
+
+
+def balance(sam: SAM, constraints: Any = None, solver: str = "auto", **options: Any) -> Balanced:
+    """Make receipts equal payments with the least change, by minimum cross-entropy.
+
+    The result has `sam` and `adjustments`. `solver` is `auto`, `cvxpy` or `direct`.
+    """
+    from sampipe.balancing import balance
+
+    return balance.balance(require_sam(sam), constraints, solver, **options)
+
+
+def validate(sam: SAM, **options: Any) -> ValidationReport:
+    """Check a SAM. The report has `ok`, `errors`, `warnings` and `to_html(path)`."""
+    from sampipe.reports.validation import ValidationReport
+    from sampipe.validation import rules
+
+    return ValidationReport(**vars(rules.validate(require_sam(sam), **options)))
+
+
+def calibrate(
+    sam: SAM, model: str = "standard", elasticities: ElasticitiesLike = None, **side_data: Any
+) -> Model:
+    """Calibrate a model to a balanced SAM with roles. Call `solve` on the result.
+
+    `elasticities` is a table, its path, or a dict of one value for each kind. Each model's
+    page in the docs lists its defaults and side data, such as `home_shares`.
+    """
+    from sampipe.models import registry
+
+    return registry.calibrate(require_sam(sam), model, elasticities=elasticities, **side_data)

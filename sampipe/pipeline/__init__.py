@@ -1,0 +1,1 @@
+"""Projects: the only layer that knows about folders."""

@@ -1,0 +1,99 @@
+"""A solved scenario on disk: `model/runs/<name>/`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sampipe.errors import InputError
+from sampipe.files import store
+from sampipe.models.solution import Solution
+from sampipe.models.tables import no_paths
+from sampipe.pipeline.project import both
+from sampipe.reports.results import Run
+from sampipe.sam.storage import sam_files
+
+RUNS = "model/runs"
+MANIFEST = "manifest.json"
+
+# Every model writes the same files. `tables` holds a model's own tables, in long form, and
+# `paths` is empty unless the run has several years.
+_TABLES = ("results", "gdp", "welfare", "tables", "paths")
+FILES = (MANIFEST, "metrics.json", *both("sam", *_TABLES))
+
+
+def metrics(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
+    """The headline figures, for `dvc metrics`."""
+    real = tables["gdp"].set_index("item")["real_percent_change"].dropna()
+    names = {"GDPMP": "gdp", "ABSORP": "absorption", "EXPORTS": "exports", "IMPORTS": "imports"}
+    found = {f"real_{name}_percent": real[item] for item, name in names.items() if item in real}
+    found["equivalent_variation"] = tables["welfare"]["EV"].sum()
+    return {name: round(float(value), 9) + 0.0 for name, value in found.items()}
+
+
+def _long(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Tables as (table, row, column, value). A row is named by its text cells."""
+    cells = []
+    for name, table in tables.items():
+        numbers = table.select_dtypes("number")
+        labels = table.drop(columns=numbers.columns).to_numpy().tolist()
+        for words, values in zip(labels, numbers.to_numpy(dtype=float).tolist(), strict=True):
+            row = ", ".join(filter(None, map(str, words)))
+            cells += [(name, row, str(c), x) for c, x in zip(numbers, values, strict=True)]
+    frame = pd.DataFrame(cells, columns=["table", "row", "column", "value"])
+    return frame.astype({"table": "str", "row": "str", "column": "str", "value": float})
+
+
+def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> None:
+    """The manifest goes first and comes back last, so a folder that has one is whole."""
+    own = {name: table for name, table in solution.tables.items() if name not in _TABLES}
+    tables = {**solution.tables, "results": solution.to_frame(), "tables": _long(own)}
+    tables.setdefault("paths", no_paths())
+    files = sam_files("sam", solution.sam)
+    for name in _TABLES:
+        files |= store.table_files(name, tables[name])
+    files["metrics.json"] = store.json_bytes(metrics(tables))
+    outcome = {
+        "model": solution.model,
+        "scenario": asdict(solution.scenario),
+        "checks": dict(solution.checks),
+        "warnings": list(solution.warnings),
+    }
+    files[MANIFEST] = store.json_bytes({**manifest, **outcome})
+    remove(folder / MANIFEST)
+    store.write_files(folder, files)
+
+
+def remove(file: Path) -> None:
+    try:
+        file.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{file} is out of date, and cannot be removed ({error.strerror}). "
+            "Close it in other programs."
+        ) from None
+
+
+def remove_run(folder: Path) -> None:
+    """Remove the files that sampipe wrote, and the folder if nothing else is in it."""
+    for name in FILES:
+        remove(folder / name)
+    if folder.is_dir() and not any(folder.iterdir()):
+        folder.rmdir()
+
+
+def stored_id(folder: Path) -> str | None:
+    """The id of the whole run in a folder, if there is one."""
+    if not all((folder / name).is_file() for name in FILES):
+        return None
+    return store.read_json(folder / MANIFEST).get("run_id")
+
+
+def read_run(folder: Path) -> Run:
+    manifest = store.read_json(folder / MANIFEST)
+    tables = {name: store.read_parquet(folder / f"{name}.parquet")[0] for name in _TABLES}
+    return Run(manifest["name"], manifest, tables)

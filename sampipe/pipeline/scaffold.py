@@ -1,0 +1,65 @@
+"""Making a new project from an example."""
+
+from __future__ import annotations
+
+import shutil
+import subprocess
+from pathlib import Path
+
+from sampipe.errors import InputError, listing, unknown
+from sampipe.files import store
+from sampipe.pipeline import dvc
+from sampipe.pipeline.manifest import PACKAGE
+from sampipe.pipeline.project import PARAMS
+from sampipe.pipeline.stages import open_project
+
+DEFAULT = "usa-1982"
+
+_EXAMPLES = PACKAGE / "examples"
+# The default example is the checkout's own project. A wheel carries a copy of these.
+_CHECKOUT_FILES = (PARAMS, "raw", "model/elasticities.csv", "model/scenarios.yaml")
+
+IGNORED = """\
+# Outputs, which DVC keeps. Commit dvc.lock and model/metrics.json to version them.
+/processed/*
+!/processed/README.md
+/model/calibration/
+/model/runs/
+/model/report.html
+*.partial
+"""
+
+
+def examples() -> list[str]:
+    return sorted({DEFAULT, *(file.parent.name for file in _EXAMPLES.glob(f"*/{PARAMS}"))})
+
+
+def example_files(name: str) -> dict[str, bytes]:
+    packaged = (_EXAMPLES / name).is_dir()
+    root, parts = (_EXAMPLES / name, (".",)) if packaged else (PACKAGE.parent, _CHECKOUT_FILES)
+    found = (file for part in parts for file in [root / part, *sorted((root / part).rglob("*"))])
+    return {
+        file.relative_to(root).as_posix(): file.read_bytes()
+        for file in found
+        if file.is_file() and "__pycache__" not in file.parts
+    }
+
+
+def init(folder: Path, example: str = DEFAULT) -> None:
+    """Copy an example into a folder, and set up DVC and, if it is installed, git."""
+    known = examples()
+    # An example's year may be left out: zimbabwe is zimbabwe-1991.
+    matches = [name for name in known if example in (name, name.rstrip("0123456789-"))]
+    if len(matches) != 1:
+        raise unknown("example", example, known)
+    files = example_files(matches[0]) | {
+        ".gitignore": IGNORED.encode(),
+        ".dvc/config": dvc.config_text().encode(),
+        ".dvc/.gitignore": b"/config.local\n/tmp\n/cache\n",
+    }
+    if taken := [name for name in (*files, "dvc.yaml") if (folder / name).exists()]:
+        raise InputError(f"{folder} already has {listing(taken, 3)}. Choose a new or empty folder.")
+    store.write_files(folder, files)
+    if git := shutil.which("git"):
+        subprocess.run([git, "init", "--quiet"], cwd=folder, check=False, capture_output=True)
+    dvc.sync(open_project(folder))

@@ -1,0 +1,54 @@
+"""The project's scenarios file."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from pydantic import field_validator
+
+from sampipe.errors import InputError
+from sampipe.files.documents import Section, checked, read_yaml
+from sampipe.pipeline.project import Project
+
+SCENARIOS = "model/scenarios.yaml"
+
+_NAME = re.compile(r"\w([\w\- ]{0,78}\w)?")
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # on Windows
+
+
+class Scenario(Section):
+    description: str = ""
+    closure: dict[str, Any] | None = None
+    shocks: list[Any] | None = None
+
+    @field_validator("shocks", mode="before")
+    @classmethod
+    def _one_or_many(cls, shocks: Any) -> Any:
+        return [shocks] if isinstance(shocks, dict) else shocks
+
+
+def read_scenarios(project: Project) -> dict[str, Scenario]:
+    """Scenarios by name: those under `scenarios:`, or those at the top of the file."""
+    content = read_yaml(project.path(SCENARIOS))
+    if "scenarios" in content:
+        if stray := [name for name in content if name != "scenarios"]:
+            raise InputError(f"{SCENARIOS}: '{stray[0]}' is outside `scenarios:`. Indent it.")
+        content = content["scenarios"] or {}
+    if not isinstance(content, dict) or not content:
+        raise InputError(f"{SCENARIOS} names no scenario. Add one; docs/scenarios.md shows how.")
+    folders: dict[str, str] = {}
+    for name in content:
+        if not isinstance(name, str) or not _NAME.fullmatch(name) or _RESERVED.fullmatch(name):
+            raise InputError(
+                f"{SCENARIOS}: '{name}' cannot be a folder's name. Name the scenario with up to 80 "
+                "letters, digits, spaces, _ and -, and put the rest in its `description`."
+            )
+        if (other := folders.setdefault(name.casefold(), name)) != name:
+            raise InputError(
+                f"{SCENARIOS}: '{other}' and '{name}' differ only in case. Rename one."
+            )
+    return {
+        name: checked(Scenario, entry or {}, f"{SCENARIOS}, scenario {name}")
+        for name, entry in content.items()
+    }

@@ -1,0 +1,15 @@
+"""The stages, in order. Each module has its section of params.yaml and a `STAGE`."""
+
+from pathlib import Path
+
+from sampipe.pipeline.project import Project
+from sampipe.pipeline.stages import aggregate, balance, calibrate, ingest, report, solve, validate
+
+STAGES = {
+    module.STAGE.name: module.STAGE
+    for module in (ingest, aggregate, balance, validate, calibrate, solve, report)
+}
+
+
+def open_project(root: Path) -> Project:
+    return Project(root, STAGES)

@@ -1,0 +1,30 @@
+"""Rendering a template. Every value is escaped, so users' text stays text."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from sampipe.errors import amount
+
+
+def signed(value: float | None, digits: int = 2) -> str:
+    """A change, with its sign. One that is undefined is a dash."""
+    if value is None or math.isnan(value):
+        return "\N{EN DASH}"
+    return f"{value:+,.{digits}f}" if round(value, digits) else f"{0:.{digits}f}"
+
+
+def render(template: str, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sampipe.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(amount=amount, signed=signed)
+    return environment.get_template(template).render(**values)
