@@ -1,0 +1,67 @@
+"""DVC on a project made by a built wheel, outside the checkout."""
+
+import re
+import sys
+import zipfile
+
+import pytest
+from support import ROOT, command, edit
+
+# Any use of the network by any process of the test leaves a note and fails.
+NO_NETWORK = """\
+import pathlib, sys
+def refuse(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo"):
+        pathlib.Path(__file__).with_name("network").write_text(repr(arguments))
+        raise OSError("no network")
+sys.addaudithook(refuse)
+"""
+
+
+@pytest.fixture
+def installed(tmp_path):
+    """The unpacked wheel, which comes before the checkout on the import path."""
+    command(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    site = tmp_path / "site packages"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+    (site / "sitecustomize.py").write_text(NO_NETWORK)
+    return site
+
+
+def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
+    demo = tmp_path / "demo"
+    env = {"PYTHONPATH": str(installed), "DVC_SITE_CACHE_DIR": str(tmp_path / "site cache")}
+
+    def run(*words):
+        return command(*words, cwd=demo, env=env).stdout
+
+    def repro():
+        return re.findall(r"Running stage '(.*)'", run("dvc", "repro"))
+
+    def commit():
+        run("git", "add", "--all")
+        run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "x")
+
+    command("sampipe", "init", demo, cwd=tmp_path, env=env)
+    solves = ["solve@free_trade", "solve@dearer_imports", "solve@higher_transfers"]
+    later = ["aggregate", "balance", "validate", "calibrate", *solves, "report"]
+    assert repro() == ["software", "ingest", *later]
+    assert repro() == []
+    assert str(tmp_path) not in (demo / "dvc.lock").read_text() + (demo / "dvc.yaml").read_text()
+    commit()
+
+    edit(
+        demo / "model/scenarios.yaml", "import_price, multiply: 1.1", "import_price, multiply: 1.2"
+    )
+    assert repro() == ["solve@dearer_imports", "report"]
+    commit()
+    difference = run("dvc", "metrics", "diff", "HEAD~1", "HEAD")
+    assert "dearer_imports.real_gdp_percent" in difference
+    assert "free_trade" not in difference
+
+    edit(demo / "raw/mapping.csv", "resta,services,services and", "resta,housing,")
+    assert repro() == later
+
+    edit(installed / "sampipe/reports/templates/base.html", "<body>", "<body>\n")
+    assert repro() == ["software", "validate", "report"]
+    assert not (installed / "network").exists()

@@ -1,0 +1,70 @@
+import pandas as pd
+import pytest
+from support import ROOT, shared
+
+import sampipe as sp
+
+MARKUSEN = {
+    "rows": {"Wages": "labor", "Rents": "capital"},
+    "columns": {"Cons": "household", "Exports": "exports", "Imports": "imports"},
+}
+
+
+def test_long_and_square_agree(zimbabwe, tmp_path):
+    cells = zimbabwe.to_frame().rename_axis(index="row", columns="col").stack().rename("value")
+    cells[cells != 0].reset_index().to_csv(tmp_path / "long.csv", index=False)
+    cells[cells != 0].reset_index().to_parquet(tmp_path / "long.parquet")
+    zimbabwe.to_frame().to_parquet(tmp_path / "square.parquet")
+    names = list(zimbabwe.names)
+    for file in tmp_path.iterdir():
+        found = sp.read_sam(file).to_frame().loc[names, names]
+        pd.testing.assert_frame_equal(found, zimbabwe.to_frame())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (",a,b\na,,ten\nb,1,\n", "cell C2"),
+        (",a,b\na,,1\nc,1,\n", "'?c'?"),
+        (",a,a\na,,1\na,1,\n", "'a'"),
+        ("row,col,value\na,b,1\na,b,2\n", "row 2"),
+        ("", "empty"),
+    ],
+)
+def test_faults_name_the_file_and_place(tmp_path, text, message):
+    (tmp_path / "sam.csv").write_text(text)
+    with pytest.raises(sp.InputError, match=rf"sam\.csv.*{message}"):
+        sp.read_sam(tmp_path / "sam.csv")
+
+
+def test_markusen_table_becomes_his_sam():
+    sam = sp.read_io(shared("data/markusen/io1.csv"), layout=MARKUSEN)
+    expected = sp.read_sam(shared("data/markusen/io1_as_sam.csv")).to_frame()
+    pd.testing.assert_frame_equal(sam.to_frame(), expected, check_like=True)
+    assert sam.gdp() == 205
+
+
+def test_a_table_with_no_institutions_solves():
+    path = shared("data/markusen/io2.csv")
+    rows = ["labor", "capital", "activity_tax"]
+    columns = ["household", "government", "savings_investment", "exports", "imports", "import_tax"]
+    table = pd.read_csv(path, index_col=0)
+    layout = {
+        "rows": dict(zip(table.index[5:], rows, strict=True)),
+        "columns": dict(zip(table.columns[5:], columns, strict=True)),
+    }
+    sam = sp.balance(sp.read_io(path, layout=layout)).sam
+    solution = sp.calibrate(sam).solve([{"target": "tariff", "set": 0}])
+    assert solution.gdp.set_index("item").loc["IMPORTS", "real_percent_change"] > 0
+
+
+def test_the_default_project_has_the_papers_gnp():
+    raw = ROOT / "raw"
+    sam = sp.read_io(raw / "io_table.csv", raw / "layout.yaml", raw / "institutions.csv")
+    assert sam.gdp() == pytest.approx(3166.0, abs=0.3)
+    assert abs(sam.gaps()).max() < 0.5  # rounding, and nothing else
+
+
+def test_a_row_that_the_layout_forgets_is_named():
+    with pytest.raises(sp.InputError, match="'Rents'"):
+        sp.read_io(shared("data/markusen/io1.csv"), {**MARKUSEN, "rows": {"Wages": "labor"}})

@@ -1,0 +1,146 @@
+"""What the standard model does with awkward SAMs and faulty scenarios."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import values
+
+import sampipe as sp
+from sampipe.sam.history import adjustments
+
+
+@pytest.fixture(scope="module")
+def model(invented):
+    return sp.calibrate(invented)
+
+
+def changed(sam, cells, roles=None):
+    roles = dict(zip(sam.names, sam.roles, strict=True)) | (roles or {})
+    frame = sam.to_frame().reindex(index=list(roles), columns=list(roles), fill_value=0.0)
+    for cell, change in cells.items():
+        frame.loc[cell] += change
+    return sp.SAM.from_frame(frame, roles)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {("row", "urban"): 2, ("urban", "row"): 2},
+        {("cap", "row"): 2, ("row", "cap"): 2},
+        {("gov", "firm"): 2, ("firm", "gov"): 2},
+        {("row", "s_i"): 2, ("s_i", "row"): 2},
+        {("firm", "firm"): 7},
+        {("a_mill", "row"): 5, ("a_mill", "c_cloth"): -5, ("c_cloth", "row"): -5},
+        {("gov", "a_mill"): 1, ("t_activity", "a_mill"): -1, ("gov", "t_activity"): -1},
+        {("t_activity", "c_food"): 1, ("gov", "t_activity"): 1}
+        | {("t_sales", "c_food"): -1, ("gov", "t_sales"): -1},
+    ],
+)
+def test_other_forms_of_one_economy_give_the_same_model_and_are_logged(invented, model, cells):
+    sam = changed(invented, cells)
+    formed = sp.calibrate(sam).sam
+    np.testing.assert_allclose(formed.values, model.sam.values, atol=1e-12)
+    replayed = sam.to_frame()
+    for cell in adjustments(formed.history).itertuples():
+        replayed.loc[cell.row, cell.column] += cell.change
+    np.testing.assert_allclose(replayed, formed.values, atol=1e-12)
+
+
+def test_untyped_taxes_and_margins_are_typed(invented):
+    taxes = {f"t_{kind}": "tax" for kind in ("activity", "sales", "direct", "factor")}
+    margins = {f"m_{kind}": "margin" for kind in ("domestic", "import", "export")}
+    sam = changed(invented, {}, taxes | margins)
+    formed = sp.calibrate(sp.aggregate(sam, taxes | margins)).sam
+    assert not {"tax", "margin"} & set(formed.roles)
+    assert formed.gdp() == pytest.approx(invented.gdp())
+    sales_tax = formed.block(["sales_tax"], ["commodity"]).sum()
+    assert sales_tax == pytest.approx(invented.to_frame().loc["t_sales"].sum())
+
+
+def test_a_cell_with_no_place_in_the_model_is_an_error(invented):
+    sam = changed(invented, {("lab", "t_import"): 2, ("t_import", "lab"): 2})
+    with pytest.raises(sp.DataError, match=r"pays lab \(labor\) 2"):
+        sp.calibrate(sam)
+
+
+def test_an_unbalanced_sam_is_refused(zimbabwe):
+    with pytest.raises(sp.DataError, match="Balance it first"):
+        sp.calibrate(zimbabwe)
+
+
+@pytest.mark.parametrize(
+    ("shock", "message"),
+    [
+        ({"target": "tarif", "set": 0}, "Did you mean 'tariff'"),
+        ({"target": "tm", "at": {"commodity": "c_fod"}, "set": 0}, "Did you mean 'c_food'"),
+        ({"target": "tm", "at": {"comodity": "c_food"}, "set": 0}, "Did you mean 'commodity'"),
+        ({"target": "tm", "at": {"commodity": "c_ore"}, "set": 0.1}, "no import tariff rate"),
+        ({"target": "tm", "multipy": 2}, "Did you mean 'multiply'"),
+        ({"target": "tm", "add": 1, "set": 2}, "exactly one"),
+        ({"target": "tm", "set": float("nan")}, "finite"),
+        ({"target": "tq", "set": 5}, "write 5% as 0.05"),
+        ({"target": "pwm", "multiply": 0}, "must stay above 0"),
+        ({"target": "EXR", "multiply": 1.1}, "ROW-2"),
+        ({"target": "QA", "multiply": 1.1}, "worked out by the model"),
+    ],
+)
+def test_faulty_shocks(model, shock, message):
+    with pytest.raises(sp.InputError, match=message):
+        model.solve([shock])
+
+
+@pytest.mark.parametrize(
+    ("closure", "message"),
+    [
+        ({"goverment": "GOV-2"}, "Did you mean 'government'"),
+        ({"government": "GOV-4"}, "GOV-1, GOV-2, GOV-3"),
+        ({"factors": {"labr": "specific"}}, "Did you mean 'lab"),
+        ({"factors": {"lab": "keynesian"}, "savings_investment": "SI-3"}, "exactly one factor"),
+        ({"savers": []}, "no saver"),
+    ],
+)
+def test_faulty_closures(model, closure, message):
+    with pytest.raises(sp.InputError, match=message):
+        model.solve(closure=closure)
+
+
+def test_a_shock_that_changes_nothing_warns(model):
+    with pytest.warns(sp.SampipeWarning, match="changes nothing"):
+        model.solve([{"target": "qdst", "at": {"commodity": "c_serv"}, "multiply": 2}])
+
+
+def test_a_transfer_is_named_by_receiver_and_payer(model):
+    shock = {"target": "trnsfr", "at": {"receiver": "rural", "payer": "gov"}, "multiply": 2}
+    before, after = model.sam.to_frame()["gov"], model.solve([shock]).sam.to_frame()["gov"]
+    assert (after / before)[["rural", "urban"]].tolist() == pytest.approx([2, 1])
+
+
+def test_an_impossible_shock_names_equations_and_remedies(model):
+    with pytest.raises(sp.SolveError, match=r"(?s)furthest from holding.*Try a smaller shock"):
+        model.solve([{"target": "FSAV", "set": -1e6}])
+    assert values(model.solve(), "EXR").item() == 1
+
+
+def test_a_closure_that_determines_nothing_is_refused(invented):
+    model = sp.calibrate(invented, elasticities={"sigma_va": 0})
+    with pytest.raises(sp.SolveError, match="do not determine one answer"):
+        model.solve([{"target": "tm", "set": 0}], {"factors": "specific"})
+
+
+def test_the_most_specific_elasticity_wins_and_ties_are_errors(invented):
+    def table(*rows):
+        frame = pd.DataFrame(rows, columns=["commodity", "household", "value"])
+        return frame.assign(parameter="expenditure_market")
+
+    rows = [("c_food", "rural", 0.3), ("", "", 1.2), ("food", "", 0.5)]
+    found = sp.calibrate(invented, elasticities=table(*rows)).to_frame()
+    found = found.query("name == 'expenditure_market'").set_index(["index1", "index2"])["value"]
+    assert found[[("c_food", "rural"), ("c_food", "urban"), ("c_serv", "rural")]].tolist() == [
+        0.3,
+        0.5,
+        1.2,
+    ]
+    with pytest.raises(sp.InputError, match="different values"):
+        sp.calibrate(invented, elasticities=table(*rows, ("", "urban", 0.9)))
+    with pytest.raises(sp.InputError, match="Did you mean 'sigma_cet'"):
+        sp.calibrate(invented, elasticities={"sigma_ce": 1})
