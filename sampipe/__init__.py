@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sampipe.errors import DataError, InputError, SampipeError, SampipeWarning, SolveError
 
 if _TYPE_CHECKING:
-    from sampipe.api import aggregate, balance, calibrate, validate
+    from sampipe.api import aggregate, balance, calibrate, split, validate
     from sampipe.readers.io import read_io
     from sampipe.readers.sam import read_sam
     from sampipe.sam import SAM
@@ -28,6 +28,7 @@ __all__ = [
     "calibrate",
     "read_io",
     "read_sam",
+    "split",
     "validate",
 ]
 
@@ -40,6 +41,12 @@ _HOMES = {
     "balance": "api",
     "calibrate": "api",
     "validate": "api",
+    "split": "api",
+    "read_sut": "readers.sut",
+    "read_bea": "readers.bea",
+    "read_implan": "readers.implan",
+    "read_oecd": "readers.oecd",
+    "read_eurostat": "readers.eurostat",
 }
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from sampipe.models.model import Model
     from sampipe.reports.validation import ValidationReport
     from sampipe.transforms.aggregate import MappingLike
+    from sampipe.transforms.split import SharesLike
 
 
 def require_sam(sam: object) -> SAM:
@@ -32,6 +33,13 @@ def aggregate(sam: SAM, mapping: MappingLike, **options: Any) -> SAM:
     from sampipe.transforms import aggregate
 
     return aggregate.aggregate(require_sam(sam), mapping, **options)
+
+
+def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
+    """Split an account by shares: a dict (part: share), or a table with spending patterns."""
+    from sampipe.transforms import split
+
+    return split.split(require_sam(sam), account, shares)
 
 
 def balance(sam: SAM, constraints: Any = None, solver: str = "auto", **options: Any) -> Balanced:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from sampipe.engine.dual import Array
 from sampipe.errors import InputError, amount, listing, unknown
 from sampipe.files.records import Record, TableLike, read_records
+from sampipe.models.registry import MODELS
 from sampipe.models.symbols import Index
 
 ElasticitiesLike = TableLike | Mapping[str, float] | None
@@ -50,6 +52,10 @@ class Elasticities:
 
     def _add(self, record: Record) -> None:
         name, value = record.name("parameter").casefold(), record.number("value")
+        if name not in self._kinds and name in _of_any_model():
+            unused = f"This model has no {name}, so the values given for it are not used."
+            self.assumptions += [] if unused in self.assumptions else [unused]
+            return
         if name not in self._kinds:
             raise unknown("elasticity", record.text("parameter"), self._kinds, record.place)
         kind = self._kinds[name]
@@ -101,6 +107,12 @@ class Elasticities:
             elif member:
                 chosen &= codes == dimension.find(member, record.place)
         return chosen
+
+
+def _of_any_model() -> set[str]:
+    """One table can serve several models, each of which names its kinds in `ELASTICITIES`."""
+    modules = (import_module(module) for module in MODELS.values())
+    return {name for module in modules for name in getattr(module, "ELASTICITIES", ())}
 
 
 def _specificity(record: Record) -> int:

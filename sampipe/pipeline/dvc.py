@@ -59,7 +59,7 @@ def _is_checkout(project: Project) -> bool:
 
 
 def require_sections(project: Project) -> None:
-    for name, stage in project.stages.items():
+    for name, stage in project.active.items():
         if stage.settings.model_fields and name not in project.params:
             raise InputError(f"{PARAMS}: DVC needs every section. Add the line `{name}:`.")
 
@@ -68,14 +68,15 @@ def sync(project: Project) -> None:
     """Bring dvc.yaml, the fingerprints and DVC's local settings up to date, if DVC is set up."""
     if not project.path(".dvc").is_dir():
         return
-    prints = {name: digest(software(project, name))[:16] for name in project.stages}
+    prints = {name: digest(software(project, name))[:16] for name in project.active}
     _write_if_changed(project.path(FINGERPRINTS), yaml.safe_dump(prints, sort_keys=False))
     _write_local_config(project)
     file = project.path("dvc.yaml")
     try:
         old = (yaml.safe_load(read_text(file)) if file.exists() else None) or {}
         new = pipeline(project)
-        new["stages"] |= {k: x for k, x in old.get("stages", {}).items() if k not in new["stages"]}
+        ours = (SOFTWARE, *project.stages)
+        new["stages"] |= {k: x for k, x in old.get("stages", {}).items() if k not in ours}
         new["vars"] += [x for x in old.get("vars", []) if x not in new["vars"]]
     except (yaml.YAMLError, AttributeError, TypeError):
         raise InputError(f"{file} is damaged. Delete it and run `sampipe sync`.") from None
@@ -92,7 +93,10 @@ def pipeline(project: Project) -> dict[str, Any]:
             "outs": [{FINGERPRINTS: {"cache": False}}],
         }
     }
-    stages |= {name: _entry(project, stage) for name, stage in project.stages.items()}
+    stages |= {name: _entry(project, stage) for name, stage in project.active.items()}
+    # The report draws what the optional stages write.
+    extras = [stage for stage in project.active.values() if stage.optional]
+    stages["report"]["deps"] += [file for stage in extras for file in stage.writes]
     stages["solve"]["params"].append({SCENARIOS: ["scenarios.${key}"]})
     stages["solve"] = {"foreach": "${scenarios}", "do": stages["solve"]}
     # With no `scenarios:` in the file there are no solve stages, and the report stage solves.

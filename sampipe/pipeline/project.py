@@ -36,7 +36,8 @@ class Stage:
 
     `run` yields lines for the user. `reads` and `writes` are the pipeline's own files. `code`
     and `libraries` are the subpackages and the libraries whose change should rerun it.
-    `rests_on` names earlier stages whose settings, files and code count as its own.
+    `rests_on` names earlier stages whose settings, files and code count as its own. An
+    `optional` stage runs only if params.yaml has a section for it.
     """
 
     name: str
@@ -49,6 +50,7 @@ class Stage:
     rests_on: Sequence[str] = ()
     metrics: Sequence[str] = ()
     plots: Sequence[str] = ()
+    optional: bool = False
 
 
 @dataclass
@@ -78,8 +80,13 @@ class Project:
         """Each stage's settings. All are checked together, before any stage writes."""
         return {
             name: checked(stage.settings, self.params.get(name) or {}, f"{PARAMS}, under {name}")
-            for name, stage in self.stages.items()
+            for name, stage in self.active.items()
         }
+
+    @property
+    def active(self) -> dict[str, Stage]:
+        """The stages that this project runs."""
+        return {n: s for n, s in self.stages.items() if not s.optional or n in self.params}
 
     def basis(self, name: str) -> list[Stage]:
         """A stage, after those that it rests on."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator, Sequence
 
-from sampipe.errors import SampipeError, SolveError, unknown
+from sampipe.errors import InputError, SampipeError, SolveError, unknown
 from sampipe.pipeline import dvc
 from sampipe.pipeline.project import Project
 from sampipe.pipeline.scenarios import read_scenarios
@@ -19,7 +19,7 @@ def run_all(project: Project) -> Iterator[Line]:
     _ = project.settings, read_scenarios(project)  # faults in these come out before any writing
     dvc.sync(project)
     try:
-        yield from _run(project, list(project.stages))
+        yield from _run(project, list(project.active))
     except SampipeError as error:
         if not isinstance(error, SolveError) and project.path(REPORT).exists():
             error.add_note(f"{REPORT} and model/runs still hold the results of an earlier run.")
@@ -29,6 +29,8 @@ def run_all(project: Project) -> Iterator[Line]:
 def run_stage(project: Project, name: str, scenario: str | None = None) -> Iterator[Line]:
     if name not in (names := [dvc.SOFTWARE, *project.stages]):
         raise unknown("stage", name, names)
+    if name != dvc.SOFTWARE and name not in project.active:
+        raise InputError(f"params.yaml has no `{name}:` section. Add one to run that stage.")
     # DVC names the stage in the environment, so a scenario's name never passes through a shell.
     called, _, member = os.environ.get("DVC_STAGE", "").partition("@")
     project.scenario = scenario or (member if called.endswith(name) and member else None)

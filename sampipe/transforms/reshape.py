@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sampipe.errors import listing
 from sampipe.sam import Ledger
+from sampipe.sam.history import Kind
 from sampipe.sam.roles import (
     FACTORS,
     MARGINS,
@@ -35,14 +37,23 @@ def merge(ledger: Ledger, roles: Sequence[str], what: str) -> None:
     ledger.roles[kept] = roles[0]
     if len(others):
         names = listing(ledger.names[i] for i in others)
-        with ledger.step(f"The model has one {what}: {names} joined {ledger.names[kept]}."):
-            flows = ledger.values
-            flows[kept] += flows[others].sum(axis=0)
-            flows[others] = 0
-            flows[:, kept] += flows[:, others].sum(axis=1)
-            flows[:, others] = 0
         ledger.descriptions[kept] = what
-        ledger.drop(others)
+        join(
+            ledger, kept, others, f"The model has one {what}: {names} joined {ledger.names[kept]}."
+        )
+
+
+def join(
+    ledger: Ledger, kept: int, others: NDArray[np.intp], reason: str, kind: Kind = "change"
+) -> None:
+    """Add some accounts into another, and drop them."""
+    with ledger.step(reason, kind):
+        flows = ledger.values
+        flows[kept] += flows[others].sum(axis=0)
+        flows[others] = 0
+        flows[:, kept] += flows[:, others].sum(axis=1)
+        flows[:, others] = 0
+    ledger.drop(others)
 
 
 def split_sectors(ledger: Ledger) -> None:
@@ -173,3 +184,16 @@ def split_margins(ledger: Ledger) -> None:
                 flows[:, parts] = np.outer(flows[:, m], paid.sum(axis=1) / paid.sum())
                 flows[m, commodities], flows[:, m] = 0, 0
     ledger.drop(m for m in general if not (ledger.values[m].any() or ledger.values[:, m].any()))
+
+
+def clear_rounding(ledger: Ledger) -> None:
+    """Empty an account that edits left with no receipts, or no payments, but for a last digit."""
+    flows = ledger.values
+    present = flows != 0
+    lopsided = np.flatnonzero(present.any(axis=0) != present.any(axis=1))
+    if not len(lopsided):
+        return
+    size = np.abs(flows[lopsided]).sum(axis=1) + np.abs(flows[:, lopsided]).sum(axis=0)
+    if len(dust := lopsided[size < 1e-14 * np.abs(flows).max()]):
+        with ledger.step("What floating point left in emptied accounts was cleared."):
+            flows[dust], flows[:, dust] = 0, 0

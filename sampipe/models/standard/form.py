@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from sampipe.models.fit import exactly_balanced, require_explained
 from sampipe.sam import SAM, Ledger
+from sampipe.sam.gdp import government_sells
 from sampipe.sam.roles import (
     ACCUMULATION,
     FACTORS,
@@ -15,7 +16,7 @@ from sampipe.sam.roles import (
     PRODUCT_TAXES,
     TAXES,
 )
-from sampipe.transforms import reshape
+from sampipe.transforms import repair, reshape, routes
 
 ROW, GOV, SAVING = ("rest_of_world",), ("government",), ("savings_investment",)
 
@@ -65,12 +66,23 @@ def to_model_form(sam: SAM) -> SAM:
     reshape.split_sectors(ledger)
     reshape.clear_diagonal(ledger)
     reshape.export_through_commodities(ledger)
+    routes.net_sales_and_subsidies(ledger, government_sells(sam))
+    routes.imports_through_a_commodity(ledger)
+    routes.factors_through_an_activity(ledger)
+    routes.product_taxes_onto_products(ledger)
+    routes.income_through_owners(ledger)
+    routes.capital_flows_through_saving(ledger)
+    routes.foreign_taxes_through_government(ledger)
     for receivers, payers, reason in _NETTED:
         reshape.net(ledger, receivers, payers, reason)
     reshape.type_taxes(ledger)
     for role in TAXES:
         reshape.merge(ledger, (role,), f"{role.replace('_', ' ')} account")
+    repair.negative_margins(ledger)
+    repair.negative_trade(ledger)
     reshape.split_margins(ledger)
+    repair.repair(ledger)
+    reshape.clear_rounding(ledger)
     reshape.drop_empty(ledger)
     # A shock can bring these accounts to life, so they are there even if empty.
     for role in (*GOV, *SAVING, *ROW):

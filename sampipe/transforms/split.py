@@ -1,0 +1,138 @@
+"""Splitting one account into several by shares."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.errors import InputError, amount, listing, unknown
+from sampipe.files.records import TableLike, read_records
+from sampipe.files.text import label
+from sampipe.sam import SAM, Ledger
+from sampipe.sam.roles import INSTITUTIONS
+from sampipe.sam.sectors import sector_names
+
+Array = NDArray[np.float64]
+SharesLike = TableLike | Mapping[str, float]
+
+_SLACK = 0.011  # shares as printed may miss 1 by this much
+
+
+@dataclass(frozen=True)
+class _Share:
+    part: str
+    share: float
+    place: str
+    pays: str = ""
+    receives: str = ""
+
+
+def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
+    """Split an account into parts, such as households into quintiles. Totals do not change.
+
+    `shares` is a dict of each part's share, or a table with the columns `part` and `share`.
+    A row that also names an account or role under `pays` or `receives` gives the parts' shares
+    of that flow. An institution's saving takes up the differences that these make.
+    """
+    account = label(account)
+    if account not in sam.position:
+        raise unknown("account to split", account, sam.names)
+    whole, lines = sam.position[account], _read(shares)
+    parts = list(dict.fromkeys(line.part for line in lines))
+    if taken := [part for part in parts if part in sam.position]:
+        raise InputError(f"The SAM already has an account '{taken[0]}'. Name the part otherwise.")
+    ledger = Ledger(sam, "split")
+    paying, receiving = _patterns(sam, parts, lines, ledger)
+    about = sam.descriptions[whole] or account
+    with ledger.step(f"{account} was split into {listing(parts, 12)}."):
+        new = ledger.add((part, sam.roles[whole], f"{about}: {part}") for part in parts)
+        flows, size = ledger.values, len(sam.names)
+        flows[:size, new] = paying * sam.values[:, [whole]]
+        flows[new, :size] = (receiving * sam.values[[whole]].T).T
+        flows[np.ix_(new, new)] = np.outer(receiving[whole], paying[whole]) * flows[whole, whole]
+        flows[whole], flows[:, whole] = 0, 0
+    gaps = flows[new].sum(axis=1) - flows[:, new].sum(axis=0)
+    gaps -= gaps.sum() * receiving[whole]  # a gap that the whole had is left for balancing
+    if np.abs(gaps).max() > 1e-12 * np.abs(flows[new]).sum():
+        if sam.roles[whole] in INSTITUTIONS:
+            with ledger.step(
+                f"Saving closes the accounts of the parts of {account}.", "assumption"
+            ):
+                saving = ledger.account("savings_investment")
+                ledger.values[saving, new] += gaps
+        else:
+            found = listing((f"{p} {amount(g)}" for p, g in zip(parts, gaps, strict=True)), 8, "; ")
+            ledger.note(f"These shares leave gaps for balancing to close: {found}.", "warning")
+    ledger.drop([whole])
+    return ledger.finish()
+
+
+def _read(shares: SharesLike) -> list[_Share]:
+    if isinstance(shares, Mapping):
+        return [_Share(label(part), _number(x, part), "the shares") for part, x in shares.items()]
+    return [
+        _Share(
+            row.name("part"), row.number("share"), row.place, row.text("pays"), row.text("receives")
+        )
+        for row in read_records(shares, "shares", ["part", "share"], ["pays", "receives"])
+    ]
+
+
+def _number(value: Any, part: str) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"the shares: '{value}', for {part}, is not a number.") from None
+
+
+def _patterns(
+    sam: SAM, parts: list[str], lines: list[_Share], ledger: Ledger
+) -> tuple[Array, Array]:
+    """The parts' shares of what the whole pays to, and receives from, each account."""
+    groups: dict[tuple[str, str], list[_Share]] = {}
+    for line in lines:
+        if line.pays and line.receives:
+            raise InputError(f"{line.place}: fill in `pays` or `receives`, not both.")
+        groups.setdefault((line.pays, line.receives), []).append(line)
+    if ("", "") not in groups or len(parts) < 2:
+        raise InputError(
+            "The shares need at least two parts, each with a row for its overall share, in which "
+            "`pays` and `receives` are blank."
+        )
+    overall = _shares(groups.pop(("", "")), parts, ledger)
+    paying, receiving = (np.tile(overall, (len(sam.names), 1)) for _ in range(2))
+    goods = sector_names((sam.names[i] for i in sam.at("commodity")), "commodity")
+    # Roles come first, so that a named account overrides its role.
+    for pays, receives in sorted(groups, key=lambda key: max(key) not in sam.roles):
+        name, group = pays or receives, groups[pays, receives]
+        name = name if name in sam.position or name in sam.roles else goods.get(name, name)
+        accounts = [sam.position[name]] if name in sam.position else sam.at(name).tolist()
+        if not accounts:
+            raise unknown("account or role", name, [*sam.names, *sam.roles], group[0].place)
+        (paying if pays else receiving)[accounts] = _shares(group, parts, ledger)
+    return paying, receiving
+
+
+def _shares(group: list[_Share], parts: list[str], ledger: Ledger) -> Array:
+    shares = np.zeros(len(parts))
+    for line in group:
+        if not line.share >= 0 or shares[parts.index(line.part)]:
+            raise InputError(f"{line.place}: the share of {line.part} is negative or repeated.")
+        shares[parts.index(line.part)] = line.share
+    first, total = group[0], shares.sum()
+    what = (
+        f"shares for {first.pays or first.receives}"
+        if first.pays or first.receives
+        else "overall shares"
+    )
+    if not any(abs(total / unit - 1) <= _SLACK for unit in (1, 100)):
+        raise InputError(f"{first.place}: the {what} add to {amount(total)}. Make them add to 1.")
+    if min(abs(total - 1), abs(total - 100)) > 1e-9:
+        ledger.note(
+            f"The {what} add to {amount(total)}, and were scaled to add to 1.", "assumption"
+        )
+    return shares / total
