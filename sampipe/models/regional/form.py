@@ -1,0 +1,128 @@
+"""Bringing a SAM into the regional model's form."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sampipe.models.fit import exactly_balanced, require_explained
+from sampipe.models.regional.taxes import KINDS, route_taxes
+from sampipe.sam import SAM, Ledger
+from sampipe.sam.gdp import government_sells
+from sampipe.sam.roles import (
+    ACCUMULATION,
+    FACTORS,
+    GOVERNMENTS,
+    MARGINS,
+    OUTSIDE,
+    PRODUCT_TAXES,
+)
+from sampipe.transforms import reshape
+
+# The listing's institutions.
+OWNERS = ("household", *GOVERNMENTS, "savings_investment")
+
+# The cells that the model explains, as (receivers, payers).
+PAYMENTS = (
+    (("activity", *OWNERS, *PRODUCT_TAXES, *OUTSIDE), ("commodity",)),
+    (("commodity",), ("activity", *OWNERS, *OUTSIDE)),
+    ((*FACTORS, "activity_tax"), ("activity",)),
+    ((*OWNERS, "factor_tax", *OUTSIDE), FACTORS),
+    (FACTORS, OUTSIDE),
+    (GOVERNMENTS, KINDS),
+    ((*OWNERS, *OUTSIDE), (*OWNERS, *OUTSIDE)),
+)
+
+
+def to_model_form(sam: SAM) -> SAM:
+    """The SAM with only the cells that the model explains. Its history lists every edit."""
+    ledger = Ledger(exactly_balanced(sam), "calibrate")
+    reshape.drop_empty(ledger)
+    for role in OUTSIDE:
+        reshape.merge(ledger, (role,), role.replace("_", " "))
+    reshape.split_sectors(ledger)
+    reshape.export_through_commodities(ledger)
+    _market_home_consumption(ledger)
+    _join_capital(ledger)
+    if len(ledger.at("enterprise")):
+        ledger.note(
+            "The model has no enterprises. Their income counts as saving, and what they pay to "
+            "households and governments is fixed in money.",
+            "assumption",
+        )
+    reshape.merge(ledger, (*ACCUMULATION, "enterprise"), "capital account")
+    _clear_diagonal(ledger)
+    route_taxes(ledger, government_sells(sam))
+    reshape.split_margins(ledger)
+    _to_producer_prices(ledger)
+    reshape.drop_empty(ledger)
+    # A shock can bring these accounts to life, so they are there even if empty.
+    for role in ("government", "savings_investment", *KINDS):
+        ledger.account(role)
+    formed = ledger.finish()
+    require_explained(formed, PAYMENTS, "regional")
+    return formed
+
+
+def _join_capital(ledger: Ledger) -> None:
+    """Proprietors' and other property income are one factor in the listing, CAP."""
+    if len(ledger.at("capital")) > 1:
+        ledger.add([("CAP", "joined", "")])
+        reshape.merge(ledger, ("joined", "capital"), "kind of capital")
+        joined = ledger.account("joined")
+        ledger.roles[joined], ledger.descriptions[joined] = "capital", "capital"
+
+
+def _clear_diagonal(ledger: Ledger) -> None:
+    """Households and governments keep theirs: the listing counts them in income."""
+    accounts = np.setdiff1d(np.arange(len(ledger.names)), ledger.at("household", *GOVERNMENTS))
+    if ledger.values[accounts, accounts].any():
+        with ledger.step(
+            "Payments from an account to itself were cleared, but for households and governments."
+        ):
+            ledger.values[accounts, accounts] = 0
+
+
+def _market_home_consumption(ledger: Ledger) -> None:
+    if not ledger.block(["activity"], ["household"]).any():
+        return
+    goods, households = ledger.at("commodity"), ledger.at("household")
+    with ledger.step(
+        "What households consume straight from an activity is taken to be bought on the market, "
+        "from the commodities that the activity makes.",
+        "assumption",
+    ):
+        for a in ledger.at("activity"):
+            kept = ledger.values[a, households]
+            if not kept.any():
+                continue
+            sold, weights = goods, np.maximum(ledger.values[a, goods], 0)
+            if not weights.any():
+                sold = ledger.add([(f"c_{ledger.names[a]}", "commodity", ledger.descriptions[a])])
+                weights = np.ones(1)
+            shares = weights / weights.sum()
+            ledger.values[np.ix_(sold, households)] += np.outer(shares, kept)
+            ledger.values[a, sold] += shares * kept.sum()
+            ledger.values[a, households] = 0
+
+
+def _to_producer_prices(ledger: Ledger) -> None:
+    """Let buyers pay for trade and transport themselves, as they do in IMPLAN's accounts."""
+    if not len(margins := ledger.at(*MARGINS)):
+        return
+    goods, flows = ledger.at("commodity"), ledger.values
+    with ledger.step(
+        "The model has no margins. Each commodity's buyers are taken to buy its trade and "
+        "transport services themselves, in proportion to their purchases.",
+        "assumption",
+    ):
+        for m in margins:
+            abroad = ledger.roles[m] == "margin_export"
+            buyers = ledger.at(*OUTSIDE) if abroad else ledger.at("activity", *OWNERS)
+            bought, paid = np.maximum(flows[np.ix_(goods, buyers)], 0), flows[m, goods]
+            sales = bought.sum(axis=1)
+            if not paid.sum() or paid[sales == 0].any():
+                continue  # `require_explained` names what is left
+            moved = bought * (paid / np.where(sales == 0, 1.0, sales))[:, None]
+            flows[np.ix_(goods, buyers)] -= moved
+            flows[:, buyers] += np.outer(flows[:, m] / paid.sum(), moved.sum(axis=0))
+            flows[m, goods], flows[:, m] = 0, 0

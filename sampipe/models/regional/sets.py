@@ -1,0 +1,107 @@
+"""The regional model's sets, taken from a SAM in its form."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.errors import DataError
+from sampipe.models.regional.taxes import main_unit
+from sampipe.models.symbols import Dimension, Index
+from sampipe.sam import SAM
+from sampipe.sam.roles import FACTORS, GOVERNMENTS, OUTSIDE
+
+Positions = NDArray[np.intp]
+
+PARTNERS = ("FT", "DT")  # foreign and domestic trade, in the order of the roles `OUTSIDE`
+FT, DT = 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class Members(Dimension):
+    """A set whose members also answer to other names, such as the listing's."""
+
+    nicknames: Mapping[str, str] = field(default_factory=dict)
+
+    def _label(self, name: str) -> str:
+        return name if name in self.labels else self.nicknames.get(name, name)
+
+    def __contains__(self, name: str) -> bool:
+        return super().__contains__(self._label(name))
+
+    def find(self, name: str, where: str) -> int:
+        return super().find(self._label(name) if name in self else name, where)
+
+
+class Sets:
+    """The accounts by kind. Lower-case fields are positions in the SAM.
+
+    The institutions `i` are the households, then the governments, then the capital account.
+    Both trading partners are always in `T`, and `partners` has those with an account.
+    """
+
+    def __init__(self, sam: SAM) -> None:
+        self.sam = sam
+        self.a, self.c, self.f = sam.at("activity"), sam.at("commodity"), sam.at(*FACTORS)
+        self.h, self.g = sam.at("household"), sam.at(*GOVERNMENTS)
+        self.saving = sam.roles.index("savings_investment")
+        self.hg = np.concatenate([self.h, self.g])
+        self.i = np.append(self.hg, self.saving)
+        self.partners = {t: sam.roles.index(r) for t, r in enumerate(OUTSIDE) if r in sam.roles}
+        self.main = {tier: main_unit(sam, tier) for tier in GOVERNMENTS if tier in sam.roles}
+        self.state = np.isin(self.g, sam.at("state_government"))
+        self.national = self.g == self.main["government"]
+
+        self.A, self.C = self.members("activity", self.a), self.members("commodity", self.c)
+        self.FF, self.H = self.members("factor", self.f), self.members("household", self.h)
+        self.G, self.INS = self.members("government", self.g), self.members("institution", self.i)
+        accounts = {sam.names[i]: PARTNERS[t] for t, i in self.partners.items()}
+        self.T = Members("partner", PARTNERS, dict(zip(OUTSIDE, PARTNERS, strict=True)) | accounts)
+        for needed in (self.A, self.C, self.FF, self.H):
+            if not len(needed):
+                raise DataError(
+                    f"The model needs at least one {needed.name} account with flows, and the SAM "
+                    "has none. Check the accounts' roles."
+                )
+        self.uses = Index((self.C, self.A), np.nonzero(self.cells(self.c, self.a)))
+        self.jobs = Index((self.FF, self.A), np.nonzero(self.cells(self.f, self.a)))
+        self.makes = Index((self.A, self.C), np.nonzero(self.cells(self.a, self.c)))
+        self.sells = Index((self.INS, self.C), np.nonzero(self.cells(self.i, self.c)))
+        self.imports, self.exports = Index.over(self.T, self.C), Index.over(self.C, self.T)
+        self.taxes = Index.over(self.G, self.H)
+        self.transfers, self.receiver, self.payer = self._transfers()
+
+    def cells(self, rows: Positions, columns: Positions) -> NDArray[np.float64]:
+        return self.sam.values[np.ix_(rows, columns)]
+
+    def members(self, name: str, accounts: Positions) -> Members:
+        return Members(name, tuple(self.sam.names[i] for i in accounts), self._nicknames)
+
+    @cached_property
+    def _nicknames(self) -> dict[str, str]:
+        """A role names its only account, or the main unit of a tier of government."""
+        sam = self.sam
+        only = {role: i for i, role in enumerate(sam.roles) if sam.roles.count(role) == 1}
+        listed = {"LAB": "labor", "CAP": "capital", "INV": "savings_investment"}
+        listed |= dict(zip(PARTNERS, OUTSIDE, strict=True))
+        only |= {name: only[role] for name, role in listed.items() if role in only}
+        return {name: sam.names[i] for name, i in (only | self.main).items()}
+
+    def _transfers(self) -> tuple[Index, Positions, Positions]:
+        """The payments that follow the CPI, with the SAM positions of receivers and payers.
+
+        A unit of government other than the main one has only the transfers that the SAM shows.
+        """
+        outside = np.array(list(self.partners.values()), dtype=np.intp)
+        accounts = np.concatenate([self.hg, outside, self.f])
+        abroad, public = np.isin(accounts, outside), np.isin(accounts, self.g)
+        kind = abroad[:, None] | abroad | (np.isin(accounts, self.hg)[:, None] & public)
+        usual = ~public | np.isin(accounts, list(self.main.values()))
+        possible = np.outer(usual, usual) & ~np.eye(len(accounts), dtype=bool)
+        rows, columns = np.nonzero(kind & (possible | (self.cells(accounts, accounts) != 0)))
+        dimensions = (self.members("receiver", accounts), self.members("payer", accounts))
+        return Index(dimensions, (rows, columns)), accounts[rows], accounts[columns]
