@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from sampipe.errors import InputError
@@ -9,10 +10,12 @@ from sampipe.sam import SAM
 
 if TYPE_CHECKING:
     from sampipe.balancing.balance import Balanced
+    from sampipe.files.records import TableLike
+    from sampipe.impacts.multipliers import Multipliers
     from sampipe.models.elasticities import ElasticitiesLike
     from sampipe.models.model import Model
     from sampipe.reports.validation import ValidationReport
-    from sampipe.transforms.aggregate import MappingLike
+    from sampipe.transforms.mapping import MappingLike
     from sampipe.transforms.split import SharesLike
 
 
@@ -25,14 +28,21 @@ def require_sam(sam: object) -> SAM:
     )
 
 
-def aggregate(sam: SAM, mapping: MappingLike, **options: Any) -> SAM:
+def aggregate(
+    sam: SAM,
+    mapping: MappingLike | None = None,
+    *,
+    level: str | None = None,
+    prefix: int | None = None,
+) -> SAM:
     """Join accounts into groups, by a dict (account: group) or a mapping file.
 
     A sector's name maps both its activity and its commodity. Other accounts are kept.
+    `level` picks a column of a concordance; `prefix` groups codes by their first characters.
     """
     from sampipe.transforms import aggregate
 
-    return aggregate.aggregate(require_sam(sam), mapping, **options)
+    return aggregate.aggregate(require_sam(sam), mapping, level=level, prefix=prefix)
 
 
 def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
@@ -71,3 +81,24 @@ def calibrate(
     from sampipe.models import registry
 
     return registry.calibrate(require_sam(sam), model, elasticities=elasticities, **side_data)
+
+
+def multipliers(
+    sam: SAM,
+    kind: str = "type1",
+    *,
+    endogenous: Sequence[str] | None = None,
+    constrained: Sequence[str] = (),
+    jobs: TableLike | Mapping[str, float] | None = None,
+    household_income: float | Mapping[str, float] | None = None,
+) -> Multipliers:
+    """Fixed-price multipliers of the kind `type1`, `type2` or `sam`.
+
+    The result has `to_frame()`, `matrix`, `linkages()`, `decomposition()` and `impact(spending)`.
+    """
+    from sampipe.files.documents import checked
+    from sampipe.impacts.multipliers import Multipliers, Options
+
+    given = {"kind": kind, "endogenous": endogenous, "constrained": constrained}
+    options = checked(Options, {**given, "household_income": household_income}, "multipliers")
+    return Multipliers(require_sam(sam), options, jobs)

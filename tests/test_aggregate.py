@@ -38,3 +38,42 @@ def test_one_line_maps_activity_and_commodity(zimbabwe, tmp_path):
 def test_faulty_mappings(zimbabwe, mapping, message):
     with pytest.raises(sp.InputError, match=message):
         sp.aggregate(zimbabwe, mapping)
+
+
+def coded(roles, descriptions=""):
+    names = list(roles)
+    accounts = pd.DataFrame({"account": names, "role": roles.values(), "description": descriptions})
+    return sp.SAM.from_frame(pd.DataFrame(1.0, names, names), accounts)
+
+
+CODES = {
+    f"{role[0]}_{code}": role
+    for role in ("activity", "commodity")
+    for code in ("0111", "0112", "021")
+}
+
+
+def test_patterns_and_prefixes():
+    sam = coded(CODES | {"hh1": "household", "hh2": "household"})
+    assert sp.aggregate(sam, prefix=2).names == ("a_01", "a_02", "c_01", "c_02", "hh1", "hh2")
+    small = sp.aggregate(sam, {"0*": "rest", "01*": "farm", "112": "stock", "HH*": "hh"})
+    assert small.names == ("a_farm", "a_stock", "a_rest", "c_farm", "c_stock", "c_rest", "hh")
+
+
+def test_an_implan_code_maps_industry_and_commodity_and_other_schemes_warn(tmp_path):
+    roles = {"1": "activity", "2": "activity", "3001": "commodity", "3002": "commodity"}
+    sam = coded(roles, ["Oilseed farming", "Grain farming", "Oilseeds", "Grains"])
+    file = tmp_path / "map.csv"
+    file.write_text("code,sector,description\n1,AGR,Oilseed Farming\n2,AGR,Grain farms\n3,X,Coal\n")
+    small = sp.aggregate(sam, file)
+    assert small.names == ("a_AGR", "c_AGR")
+    assert "warning" not in {step.kind for step in small.history}
+    file.write_text("code,sector,description\n1,AGR,Oilseed farming\n2,AGR,Coal mining\n")
+    with pytest.warns(sp.SampipeWarning, match="another sector scheme"):
+        sp.aggregate(sam, file)
+
+
+def test_a_mapping_without_headings_loses_no_line(zimbabwe, tmp_path):
+    (tmp_path / "map.csv").write_text("ind,goods\ntrn,goods\n")
+    with pytest.raises(sp.InputError, match="no headings"):
+        sp.aggregate(zimbabwe, tmp_path / "map.csv")

@@ -11,15 +11,19 @@ from sampipe.cli.options import Accounts, Output, SamFile, Sheet, keep_inputs
 
 def aggregate(
     file: SamFile,
-    mapping: Annotated[Path, typer.Argument(help="A table with the columns account and group.")],
     output: Output,
+    mapping: Annotated[
+        Path | None, typer.Argument(help="A table with the columns account and group.")
+    ] = None,
+    level: Annotated[str | None, typer.Option(help="The level to take from a concordance.")] = None,
+    prefix: Annotated[int | None, typer.Option(help="Group codes by this many characters.")] = None,
     accounts: Accounts = None,
     sheet: Sheet = None,
 ) -> None:
     """Join a SAM's accounts into groups."""
     keep_inputs(output, file, mapping, accounts)
     sam = sp.read_sam(file, accounts, sheet=sheet)
-    small = sp.aggregate(sam, mapping)
+    small = sp.aggregate(sam, mapping, level=level, prefix=prefix)
     small.write(output)
     print(*(step.reason for step in small.history[len(sam.history) :]), sep="\n")
     print(f"Wrote {output}.")

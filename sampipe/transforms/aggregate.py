@@ -2,95 +2,55 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 
-from sampipe.errors import InputError, listing, unknown
-from sampipe.files.records import TableLike, read_records
-from sampipe.files.text import label
+from sampipe.errors import InputError, SampipeWarning, listing, unknown
 from sampipe.sam import SAM
 from sampipe.sam.sectors import sector_names, split_prefix
+from sampipe.transforms.mapping import (
+    Line,
+    MappingLike,
+    disagreements,
+    folded,
+    read_concordance,
+    read_mapping,
+)
 
-MappingLike = TableLike | Mapping[str, str] | Mapping[str, list[str]]
+_IMPLAN_COMMODITIES = 3000  # industry N makes commodity 3000 + N
 
-_HEADINGS = {
-    **dict.fromkeys(["sector", "from", "code", "old"], "account"),
-    **dict.fromkeys(["to", "aggregate", "new"], "group"),
-}
-
-
-@dataclass(frozen=True)
-class Line:
-    """One line of a mapping."""
-
-    account: str
-    group: str
-    place: str
-    group_description: str = ""
+Members = list[tuple[str, str]]  # (account, the prefix that its group takes)
 
 
-def read_mapping(mapping: MappingLike) -> list[Line]:
-    """Lines from a dict of account to group (or group to a list of accounts), or a table."""
-    if isinstance(mapping, Mapping):
-        pairs = [
-            (label(account), label(key if isinstance(value, list | tuple) else value))
-            for key, value in mapping.items()
-            for account in (value if isinstance(value, list | tuple) else [key])
-        ]
-        if blank := [account for account, group in pairs if not group]:
-            raise InputError(f"the mapping: '{blank[0]}' has no group. Name one, or leave it out.")
-        return [Line(account, group, "the mapping") for account, group in pairs]
-    optional = ["description", "group_description"]
-    return [
-        Line(row.name("account"), row.name("group"), row.place, row.text("group_description"))
-        for row in read_records(mapping, "mapping", ["account", "group"], optional, _HEADINGS)
-    ]
-
-
-def aggregate(sam: SAM, mapping: MappingLike) -> SAM:
+def aggregate(
+    sam: SAM,
+    mapping: MappingLike | None = None,
+    *,
+    level: str | None = None,
+    prefix: int | None = None,
+) -> SAM:
     """Join accounts, on both axes. Accounts that the mapping leaves out are kept."""
-    sectors = {
-        role: sector_names((sam.names[i] for i in sam.at(role, "")), role)
-        for role in ("activity", "commodity")
-    }
-    group_of: dict[str, str] = {}
-    line_of: dict[str, Line] = {}
-    for line in read_mapping(mapping):
-        for account, group in _accounts(line, sam, sectors):
-            if account in group_of:
-                raise InputError(
-                    f"{line.place}: '{account}' is mapped twice, here to '{group}' and at "
-                    f"{line_of[account].place} to '{group_of[account]}'. Delete one."
-                )
-            group_of[account], line_of[account] = group, line
-
+    sectors = _sectors(sam)
+    lines = _lines(sam, sectors, mapping, level, prefix)
+    group_of, line_of, absent = _assign(sam, sectors, lines)
     members: dict[str, list[int]] = {}
     for i, name in enumerate(sam.names):
         members.setdefault(group_of.get(name, name), []).append(i)
-    roles, descriptions = [], []
-    for group, accounts in members.items():
-        lines = [line_of[sam.names[i]] for i in accounts if sam.names[i] in line_of]
-        found = {sam.roles[i]: sam.names[i] for i in accounts}
-        if len(found) > 1:
-            mixed = listing(f"'{name}' ({role or 'no role'})" for role, name in found.items())
-            raise InputError(
-                f"{lines[0].place}: the group '{group}' would mix roles: {mixed}. "
-                "Give each role a group of its own."
-            )
-        roles.append(sam.roles[accounts[0]])
-        stated = [line.group_description for line in lines if line.group_description]
-        inherited = dict.fromkeys(sam.descriptions[i] for i in accounts if sam.descriptions[i])
-        descriptions.append(stated[0] if stated else listing(inherited, 3, "; "))
+    about = [_describe(sam, group, accounts, line_of) for group, accounts in members.items()]
 
     number = {group: k for k, group in enumerate(members)}
     target = [number[group_of.get(name, name)] for name in sam.names]
     adder = sparse.csr_array((np.ones(len(target)), (target, np.arange(len(target)))))
-    values = np.ascontiguousarray((adder @ (adder @ sam.values).T).T)
-    result = SAM(
-        values, tuple(members), tuple(roles), tuple(descriptions), sam.units, sam.year, sam.history
+    result = replace(
+        sam,
+        values=np.ascontiguousarray((adder @ (adder @ sam.values).T).T),
+        names=tuple(members),
+        roles=tuple(sam.roles[accounts[0]] for accounts in members.values()),
+        descriptions=tuple(about),
     )
     joined = "; ".join(
         f"{group} = {' + '.join(sam.names[i] for i in accounts)}"
@@ -100,19 +60,122 @@ def aggregate(sam: SAM, mapping: MappingLike) -> SAM:
     result = result.noted("aggregate", f"{len(target)} accounts became {len(members)}. {joined}")
     if kept := [name for name in sam.names if name not in group_of]:
         result = result.noted("aggregate", f"Not in the mapping, and kept: {', '.join(kept)}.")
+    if absent:
+        result = result.noted("aggregate", f"In the mapping but not the SAM: {listing(absent)}.")
+    # A sector's line is compared with its first account, the industry.
+    first = {line: sam.descriptions[sam.position[name]] for name, line in reversed(line_of.items())}
+    if doubt := disagreements(list(reversed(first.items()))):
+        warnings.warn(doubt, SampipeWarning, stacklevel=3)
+        result = result.noted("aggregate", doubt, "warning")
     return result
 
 
-def _accounts(
-    line: Line, sam: SAM, sectors: Mapping[str, Mapping[str, str]]
-) -> list[tuple[str, str]]:
-    """The (account, group) pairs that a line means. A sector is its activity and commodity."""
-    if line.account in sam.position:
-        return [(line.account, line.group)]
-    found = {role: names[line.account] for role, names in sectors.items() if line.account in names}
+def _sectors(sam: SAM) -> dict[str, Members]:
+    """Each sector's name, with its accounts."""
+    found: dict[str, Members] = {sam.names[i]: [(sam.names[i], "")] for i in sam.at("sector")}
+    for role in ("activity", "commodity"):
+        for sector, name in sector_names((sam.names[i] for i in sam.at(role, "")), role).items():
+            if parts := split_prefix(name, role):
+                found.setdefault(sector, []).append((name, parts[0]))
+        offset = _IMPLAN_COMMODITIES if role == "commodity" else 0
+        for i in sam.at(role) if _is_implan(sam) else ():
+            found.setdefault(str(int(sam.names[i]) - offset), []).append(
+                (sam.names[i], f"{role[0]}_")
+            )
     # Without roles, only a pair of names shows that the first letters are prefixes.
-    if len(found) == 2 or any(sam.roles[sam.position[name]] for name in found.values()):
-        parts = {name: split_prefix(name, role) for role, name in found.items()}
-        return [(name, split[0] + line.group) for name, split in parts.items() if split]
-    pairs = [name for name in sectors["activity"] if name in sectors["commodity"]]
-    raise unknown("account", line.account, [*sam.names, *pairs], line.place)
+    return {
+        sector: members
+        for sector, members in found.items()
+        if len(members) > 1 or sam.roles[sam.position[members[0][0]]]
+    }
+
+
+def _is_implan(sam: SAM) -> bool:
+    def numbered(role: str, low: int) -> bool:
+        names = [sam.names[i] for i in sam.at(role)]
+        return bool(names) and all(x.isdecimal() and low < int(x) < low + 1000 for x in names)
+
+    return numbered("activity", 0) and numbered("commodity", _IMPLAN_COMMODITIES)
+
+
+def _lines(
+    sam: SAM,
+    sectors: Mapping[str, Members],
+    mapping: MappingLike | None,
+    level: str | None,
+    prefix: int | None,
+) -> list[Line]:
+    if (mapping is None) == (prefix is None):
+        raise InputError("Aggregation needs a mapping or a `prefix` length, and not both.")
+    if mapping is None:
+        if not isinstance(prefix, int) or prefix < 1 or not sectors:
+            raise InputError("`prefix` is a number of characters, and needs sectors with codes.")
+        # Only codes are cut; names such as Used and Other are kept.
+        codes = [code for code in sectors if any(map(str.isdigit, code))]
+        return [Line(code, code[:prefix], "the prefix") for code in codes]
+    if level is not None:
+        if isinstance(mapping, Mapping):
+            raise InputError("`level` picks a column of a concordance file. A dict has none.")
+        return read_concordance(mapping, level, list(sectors))
+    return read_mapping(mapping, [*sam.names, *sectors])
+
+
+def _assign(
+    sam: SAM, sectors: Mapping[str, Members], lines: Sequence[Line]
+) -> tuple[dict[str, str], dict[str, Line], list[str]]:
+    """Each mapped account's group and line, and the optional lines that matched nothing."""
+    accounts: dict[str, Members] = {name: [(name, "")] for name in sam.names}
+    # In IMPLAN an industry's code is its sector's too, unless the mapping lists commodities.
+    goods = {sam.names[i] for i in sam.at("commodity")}
+    by_sector = _is_implan(sam) and not any(line.account in goods for line in lines)
+    known = {**accounts, **sectors} if by_sector else {**sectors, **accounts}
+    loosely: dict[str, list[str]] = {}
+    for name in known:
+        loosely.setdefault(folded(name), []).append(name)
+
+    group_of: dict[str, str] = {}
+    line_of: dict[str, Line] = {}
+    absent = []
+    spelling = {name.casefold(): name for name in reversed([line.group for line in lines])}
+    # Exact names come first, then the longest patterns, which take only what is left.
+    for line in sorted(
+        lines, key=lambda x: (x.account[-1:] == "*", -len(x.account) * (x.account[-1:] == "*"))
+    ):
+        pattern = line.account.endswith("*") and line.account not in known
+        if pattern:
+            start = line.account[:-1].casefold()
+            names = [x for x in sectors if x.casefold().startswith(start)]
+            names = names or [x for x in known if x.casefold().startswith(start)]
+        else:
+            names = (
+                [line.account] if line.account in known else loosely.get(folded(line.account), [])
+            )
+        if not names and (line.optional or (by_sector and line.account.isdigit())):
+            absent.append(line.account)
+        elif not names or (len(names) > 1 and not pattern):
+            raise unknown("account", line.account, known, line.place)
+        for account, start in (member for name in names for member in known[name]):
+            group = start + spelling[line.group.casefold()]
+            if account not in group_of:
+                group_of[account], line_of[account] = group, line
+            elif not pattern or line_of[account].account == line.account:
+                raise InputError(
+                    f"{line.place}: '{account}' is mapped twice, here to '{group}' and at "
+                    f"{line_of[account].place} to '{group_of[account]}'. Delete one."
+                )
+    return group_of, line_of, absent
+
+
+def _describe(sam: SAM, group: str, accounts: Sequence[int], line_of: Mapping[str, Line]) -> str:
+    """A group's description. A group of mixed roles is an error."""
+    lines = [line_of[sam.names[i]] for i in accounts if sam.names[i] in line_of]
+    found = {sam.roles[i]: sam.names[i] for i in accounts}
+    if len(found) > 1:
+        mixed = listing(f"'{name}' ({role or 'no role'})" for role, name in found.items())
+        raise InputError(
+            f"{lines[0].place}: the group '{group}' would mix roles: {mixed}. "
+            "Give each role a group of its own."
+        )
+    stated = [line.group_description for line in lines if line.group_description]
+    inherited = dict.fromkeys(sam.descriptions[i] for i in accounts if sam.descriptions[i])
+    return stated[0] if stated else listing(inherited, 2, "; ")

@@ -3,11 +3,20 @@
 from pathlib import Path
 
 from sampipe.pipeline.project import Project
-from sampipe.pipeline.stages import aggregate, balance, calibrate, ingest, report, solve, validate
+from sampipe.pipeline.stages import (
+    aggregate,
+    balance,
+    calibrate,
+    ingest,
+    multipliers,
+    report,
+    solve,
+    validate,
+)
 
 STAGES = {
     module.STAGE.name: module.STAGE
-    for module in (ingest, aggregate, balance, validate, calibrate, solve, report)
+    for module in (ingest, aggregate, balance, validate, multipliers, calibrate, solve, report)
 }
 
 

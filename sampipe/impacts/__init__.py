@@ -1,0 +1,1 @@
+"""Fixed-price multipliers and the impact of spending. See docs/multipliers.md."""

@@ -1,0 +1,252 @@
+"""Leontief and SAM multipliers."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from html import escape
+from typing import Annotated, Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, PositiveFloat
+
+from sampipe.errors import DataError, InputError, SampipeWarning, listing, unknown
+from sampipe.files.documents import Section, checked
+from sampipe.files.records import TableLike, read_records
+from sampipe.impacts.algebra import Array, ghosh_inverse, leontief_inverse, pyatt_round
+from sampipe.sam import SAM, Ledger
+from sampipe.sam.roles import FACTORS, INDIRECT_TAXES, MARGINS, PRIVATE, PRODUCTION
+from sampipe.sam.sectors import sector_names
+from sampipe.transforms import reshape
+
+Names = Annotated[list[str], BeforeValidator(lambda x: [x] if isinstance(x, str | int) else x)]
+Mask = NDArray[np.bool_]
+
+_KINDS = {
+    "type1": ("Type I", ()),
+    "type2": ("Type II", ("labor", "household")),
+    "sam": ("SAM", (*FACTORS, *PRIVATE)),
+}
+_GAP_WORTH_A_WARNING = 0.01
+
+
+class Options(Section):
+    kind: Literal["type1", "type2", "sam"] = "type1"
+    endogenous: Names | None = None
+    constrained: Names = Field(default_factory=list)
+    household_income: PositiveFloat | dict[str, PositiveFloat] | None = None
+
+
+class Multipliers:
+    """What one more unit of spending on each account sets off, at fixed prices.
+
+    A `sector` account appears as an activity `a_NAME` (one more unit of output) and a commodity
+    `c_NAME` (one more unit of demand, part of which is imported).
+    """
+
+    def __init__(
+        self, sam: SAM, options: Options, jobs: TableLike | Mapping[str, float] | None
+    ) -> None:
+        sam.require_roles("A multiplier")
+        _warn_of_gaps(sam)
+        ledger = Ledger(sam, "multipliers")
+        reshape.split_sectors(ledger)
+        self._sam = sam = ledger.finish()
+        self._options, self._roles = options, np.array(sam.roles)
+        self._totals = totals = sam.values.sum(axis=0)
+        self._industries = (self._roles == "activity") & (totals > 0)
+        if not self._industries.any():
+            raise DataError("The SAM has no activity or sector with output. Check the roles.")
+        self._inside = self._endogenous()
+        self._replace_household_income(totals)
+        self._coefficients = np.divide(
+            sam.values, totals, out=np.zeros_like(sam.values), where=totals != 0
+        )
+        self._per_unit = self._measures(jobs)
+        # A constrained account gets no extra orders: imports, or fewer exports, meet them.
+        for name in options.constrained:
+            self._coefficients[self._find(name, "constrained")] = 0
+        self._matrix = self._inverse(self._inside)
+
+    def _find(self, name: str, where: str) -> int:
+        """An account. A sector's name means its activity."""
+        sam = self._sam
+        sectors = sector_names((sam.names[i] for i in sam.at("activity")), "activity")
+        if name not in sam.position and name not in sectors:
+            raise unknown("account", name, [*sam.names, *sectors], where)
+        return sam.position[name if name in sam.position else sectors[name]]
+
+    def _endogenous(self) -> Mask:
+        options, roles = self._options, self._roles
+        if options.endogenous is None:
+            return np.isin(roles, [*PRODUCTION, *_KINDS[options.kind][1]])
+        if options.kind == "type1":
+            raise InputError("Type I has no accounts to choose. Set the kind to type2 or sam.")
+        inside = np.isin(roles, [*PRODUCTION, *(["labor"] if options.kind == "type2" else [])])
+        for name in options.endogenous:
+            is_role = name not in self._sam.position and (name in roles or name == "sector")
+            inside[roles == name if is_role else self._find(name, "endogenous")] = True
+        return inside
+
+    def _replace_household_income(self, totals: Array) -> None:
+        income = self._options.household_income
+        households = np.flatnonzero(self._inside & (self._roles == "household"))
+        if self._options.kind == "type2" and not len(households):
+            raise InputError("Type II needs a household account. Check the roles, or use type1.")
+        if isinstance(income, dict):
+            for name, value in income.items():
+                if (account := self._find(name, "household_income")) not in households:
+                    raise InputError(f"household_income: '{name}' is no endogenous household.")
+                totals[account] = value
+        elif income is not None:
+            if not len(households):
+                raise InputError("household_income is for the kinds type2 and sam. Remove it.")
+            totals[households] *= income / totals[households].sum()
+
+    def _measures(self, jobs: TableLike | Mapping[str, float] | None) -> dict[str, Array]:
+        """Each measure per unit of each account's total."""
+
+        def paid_to(*roles: str) -> Array:
+            return self._coefficients[self._sam.at(*roles)].sum(axis=0) * self._industries
+
+        measures = {
+            "output": 1.0 * self._industries,
+            "value_added": paid_to(*FACTORS, *PRIVATE, *INDIRECT_TAXES, "tax", "government"),
+            "income": paid_to("labor"),
+        }
+        if jobs is not None:
+            measures["jobs"] = self._jobs(jobs)
+        return measures
+
+    def _jobs(self, jobs: TableLike | Mapping[str, float]) -> Array:
+        if isinstance(jobs, Mapping):
+            jobs = pd.DataFrame({"account": list(jobs), "jobs": list(jobs.values())})
+        count = np.full(len(self._roles), np.nan)
+        aliases = dict.fromkeys(["activity", "sector", "industry"], "account")
+        for row in read_records(jobs, "jobs", ["account", "jobs"], ["description"], aliases):
+            account = self._find(row.name("account"), row.place)
+            if self._roles[account] != "activity" or not np.isnan(count[account]):
+                raise InputError(f"{row.place}: this is no industry, or it is listed twice.")
+            count[account] = row.number("jobs")
+        if len(lacking := np.flatnonzero(self._industries & np.isnan(count))):
+            names = listing(self._sam.names[i] for i in lacking)
+            raise InputError(f"The jobs table leaves out {names}. Add them, with 0 for no jobs.")
+        return np.divide(count, self._totals, out=np.zeros_like(count), where=self._industries)
+
+    def _inverse(self, inside: Mask) -> Array:
+        """The multiplier matrix over all accounts; zero for those outside."""
+        full = np.zeros_like(self._coefficients)
+        cells = np.ix_(inside, inside)
+        full[cells] = leontief_inverse(self._coefficients[cells])
+        return full
+
+    def _table(self, chosen: Mask, columns: Mapping[str, Array]) -> pd.DataFrame:
+        table = self._sam.accounts.assign(**dict[str, Any](columns))
+        return table[chosen].reset_index(drop=True)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Total effects per unit, and for industries their ratios to the direct effects."""
+        columns = {name: unit @ self._matrix for name, unit in self._per_unit.items()}
+        for name, direct in self._per_unit.items():
+            if name != "output":
+                undefined = np.full(len(direct), np.nan)
+                columns[f"{name}_ratio"] = np.divide(
+                    columns[name], direct, undefined, where=direct != 0
+                )
+        if (households := self._inside & (self._roles == "household")).any():
+            columns["household_income"] = self._matrix[households].sum(axis=0)
+        return self._table(self._inside, columns)
+
+    @property
+    def matrix(self) -> pd.DataFrame:
+        """The rise in each row account's total for one unit spent on the column account."""
+        names = [self._sam.names[i] for i in np.flatnonzero(self._inside)]
+        return pd.DataFrame(self._matrix[np.ix_(self._inside, self._inside)], names, names)
+
+    def linkages(self) -> pd.DataFrame:
+        """Backward (Leontief) and forward (Ghosh) linkages of Type I. The average is 1."""
+        chosen = self._industries
+        leontief = self._inverse(np.isin(self._roles, PRODUCTION))[np.ix_(chosen, chosen)]
+        sums = leontief.sum(axis=0), ghosh_inverse(leontief, self._totals[chosen]).sum(axis=1)
+        backward, forward = (x / x.mean() for x in sums)
+        key = (backward > 1) & (forward > 1)
+        return self._table(chosen, {}).assign(backward=backward, forward=forward, key_sector=key)
+
+    def decomposition(self) -> pd.DataFrame:
+        """Each multiplier as injection + transfer + open loop + closed loop, by measure."""
+        inside = self._inside
+        groups = np.select([np.isin(self._roles, x) for x in (PRODUCTION, FACTORS)], [0, 1], 2)
+        effects = pyatt_round(self._coefficients[np.ix_(inside, inside)], groups[inside])
+        measures = {**self._per_unit, "household_income": 1.0 * (self._roles == "household")}
+        tables = []
+        for name, unit in measures.items():
+            if (weights := unit[inside]).any():
+                parts = [weights, *(weights @ effect for effect in effects)]
+                heads = ("injection", "transfer", "open_loop", "closed_loop", "total")
+                columns = dict[str, Any](zip(heads, [*parts, sum(parts)], strict=True))
+                tables.append(self._table(inside, {}).assign(measure=name, **columns))
+        return pd.concat(tables, ignore_index=True)
+
+    def impact(self, spending: Mapping[str, float], by_industry: bool = False) -> pd.DataFrame:
+        """The direct, indirect, induced and total effects of new spending on some accounts.
+
+        Direct is the output that is bought; indirect, that of its suppliers; and induced, that
+        which comes of spending the new income.
+        """
+        injection = np.zeros(len(self._roles))
+        for name, value in checked(_Spending, {"spending": spending}, "impact").spending.items():
+            if not self._inside[account := self._find(name, "impact")]:
+                raise InputError(f"impact: '{name}' is not endogenous, so it spends nothing on.")
+            injection[account] += value
+        channels = np.isin(self._roles, ["commodity", *MARGINS])
+        bought = self._coefficients @ (self._inverse(channels) @ injection) + injection
+        type1 = self._inverse(np.isin(self._roles, PRODUCTION)) @ injection
+        total = self._matrix @ injection
+        rounds = {
+            "direct": bought,
+            "indirect": type1 - bought,
+            "induced": total - type1,
+            "total": total,
+        }
+        tables = [
+            self._table(
+                self._industries, {m: x * unit for m, unit in self._per_unit.items()}
+            ).assign(effect=effect)
+            for effect, x in rounds.items()
+        ]
+        table, measures = pd.concat(tables, ignore_index=True), list(self._per_unit)
+        if by_industry:
+            return table[["effect", "account", "description", *measures]]
+        return table.groupby("effect", sort=False)[measures].sum().reset_index()
+
+    def _heading(self) -> str:
+        sam, others = self._sam, self._inside & ~np.isin(self._roles, PRODUCTION)
+        also = "".join(f", {sam.names[i]}" for i in np.flatnonzero(others))
+        fixed = self._options.constrained
+        return f"{_KINDS[self._options.kind][0]} multipliers. Endogenous: production{also}." + (
+            f" Supply is fixed in {listing(fixed)}." if fixed else ""
+        )
+
+    def _of_industries(self) -> pd.DataFrame:
+        return self.to_frame().query("role == 'activity'").drop(columns="role")
+
+    def __repr__(self) -> str:
+        table = self._of_industries()[["account", *self._per_unit]]
+        return f"{self._heading()}\n{table.to_string(index=False, float_format='{:.4f}'.format)}"
+
+    def _repr_html_(self) -> str:
+        table = self._of_industries().to_html(index=False, float_format="{:.4f}".format, na_rep="")
+        return f"<p>{escape(self._heading())}</p>{table}"
+
+
+class _Spending(Section):
+    spending: dict[str, float]
+
+
+def _warn_of_gaps(sam: SAM) -> None:
+    gaps = np.abs(sam.gaps())
+    if gaps.sum() > _GAP_WORTH_A_WARNING * np.abs(sam.values).sum():
+        message = f"The SAM is far from balanced, most of all in {sam.names[int(gaps.argmax())]}."
+        warnings.warn(f"{message} Balance it first.", SampipeWarning, stacklevel=4)

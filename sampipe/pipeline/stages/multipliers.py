@@ -1,0 +1,58 @@
+"""Multipliers and impacts from the balanced SAM. This stage is optional."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+from pydantic import Field
+
+from sampipe.files import store
+from sampipe.impacts.multipliers import Multipliers, Options
+from sampipe.pipeline.project import File, Project, Stage, StageSettings, both
+from sampipe.pipeline.stages.balance import BALANCED
+from sampipe.pipeline.stages.validate import FINDINGS
+
+FOLDER = "model/multipliers"
+ABOUT = "about.json"
+TABLES = ("multipliers", "linkages", "decomposition", "impacts")
+
+
+class Settings(Options, StageSettings):
+    """`impacts` names spending shocks, each a mapping of account to amount."""
+
+    jobs: File | None = None
+    impacts: dict[str, dict[str, float]] = Field(default_factory=dict)
+
+    def files(self) -> list[str]:
+        return [self.jobs] if self.jobs else []
+
+
+def run(project: Project) -> Iterator[str]:
+    settings: Settings = project.settings["multipliers"]
+    found = Multipliers(project.load_sam(BALANCED), settings, project.optional(settings.jobs))
+    named = {name: found.impact(spending) for name, spending in settings.impacts.items()}
+    impacts = pd.concat(named or {"": found.impact({}).iloc[:0]}, names=["impact"])
+    tables = (
+        found.to_frame(),
+        found.linkages(),
+        found.decomposition(),
+        impacts.reset_index("impact"),
+    )
+    about = {"format_version": store.FORMAT_VERSION, "heading": found._heading()}
+    files = {ABOUT: store.json_bytes(about)}
+    for name, table in zip(TABLES, tables, strict=True):
+        files |= store.table_files(name, table)
+    store.write_files(project.path(FOLDER), files)
+    yield f"{found._heading()} Wrote {FOLDER}."
+
+
+STAGE = Stage(
+    "multipliers",
+    Settings,
+    run,
+    [f"{BALANCED}.parquet", FINDINGS],
+    [f"{FOLDER}/{name}" for name in (ABOUT, *both(*TABLES))],
+    ["impacts", "transforms"],
+    optional=True,
+)

@@ -1,0 +1,156 @@
+"""What a mapping says: from a dict, a table, a concordance or the first digits of codes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+
+import pandas as pd
+
+from sampipe.errors import InputError, listing, unknown
+from sampipe.files.grid import Grid, read_grid
+from sampipe.files.records import TableLike, read_records
+from sampipe.files.text import label
+
+MappingLike = TableLike | Mapping[str, str] | Mapping[str, list[str]]
+
+_OPTIONAL = ("description", "group_description")
+_GROUP_FIRST = ("group", "to", "aggregate", "new")
+
+
+@dataclass(frozen=True)
+class Line:
+    """One line of a mapping. One that is `optional` may name an account that the SAM lacks."""
+
+    account: str
+    group: str
+    place: str
+    description: str = ""
+    group_description: str = ""
+    optional: bool = False
+
+
+def folded(name: str) -> str:
+    """A name without what typing and Excel change: letter case, and a code's leading zeros."""
+    return name.lstrip("0") if name.isdigit() else name.casefold()
+
+
+def _grid(table: TableLike) -> Grid:
+    if isinstance(table, pd.DataFrame):
+        return Grid.from_frame(
+            "the mapping", table.reset_index() if any(table.index.names) else table
+        )
+    return read_grid(table)
+
+
+def read_mapping(mapping: MappingLike, accounts: Sequence[str]) -> list[Line]:
+    """Lines from a dict of account to group (or group to a list of accounts), or a table.
+
+    In a table the first two columns are the account and its group, whatever their headings.
+    """
+    if isinstance(mapping, Mapping):
+        pairs = [
+            (label(account), label(key if isinstance(value, list | tuple) else value))
+            for key, value in mapping.items()
+            for account in (value if isinstance(value, list | tuple) else [key])
+        ]
+        if blank := [account for account, group in pairs if not group]:
+            raise InputError(f"the mapping: '{blank[0]}' has no group. Name one, or leave it out.")
+        return [Line(account, group, "the mapping") for account, group in pairs]
+    grid = _grid(mapping)
+    aliases = _headings(grid, {folded(name) for name in accounts})
+    return [
+        Line(
+            row.name("account"),
+            row.name("group"),
+            row.place,
+            row.text("description"),
+            row.text("group_description"),
+        )
+        for row in read_records(grid, "mapping", ["account", "group"], _OPTIONAL, aliases)
+    ]
+
+
+def _headings(grid: Grid, accounts: set[str]) -> dict[str, str]:
+    rows = [[grid.label(i, j) for j in range(grid.cells.shape[1])] for i in grid.filled_rows()]
+    keys = [[text.casefold().replace(" ", "_") for text in row if text] for row in rows]
+    if any({"account", "group"} <= set(row) for row in keys):
+        return {}
+    for number, row in enumerate(keys):
+        if len(heads := [key for key in row if key not in _OPTIONAL]) >= 2:
+            if folded(next(filter(None, rows[number]))) in accounts:
+                raise InputError(
+                    f"{grid.place(grid.filled_rows()[number])}: the mapping has no headings. "
+                    "Add a first row that reads: account, group."
+                )
+            if {"sector", "summary", "detail"} <= set(heads):
+                raise InputError(f"{grid.source} is a concordance. Set `level`, such as summary.")
+            reverse = heads[0] in _GROUP_FIRST or heads[1] == "account"
+            return dict(zip(heads[:2][:: -1 if reverse else 1], ("account", "group"), strict=True))
+    return {}
+
+
+def read_concordance(table: TableLike, level: str, codes: Sequence[str]) -> list[Line]:
+    """Lines from a table with a column of codes for each level, such as BEA's concordance.
+
+    The SAM's own level is the column that holds most of its `codes`.
+    """
+    grid = _grid(table)
+    rows, width = grid.filled_rows(), grid.cells.shape[1]
+    head = max(rows[:20], key=lambda i: sum(bool(grid.label(i, j)) for j in range(width)))
+    titles = [grid.label(head, j).casefold() for j in range(width)]
+    levels = {title: j for j, title in enumerate(titles) if title and title != "description"}
+    if level.casefold() not in levels:
+        raise unknown("level", level, levels, grid.source)
+    target, body, known = (
+        levels[level.casefold()],
+        [i for i in rows if i > head],
+        set(map(folded, codes)),
+    )
+    found = {j: known & {folded(grid.label(i, j)) for i in body} for j in levels.values()}
+    source = max(found, key=lambda j: len(found[j]))
+    if len(found[source]) < len(known) / 2:
+        raise InputError(
+            f"{grid.source} has only {len(found[source])} of the SAM's {len(known)} sector codes. "
+            "Use the concordance that goes with this table."
+        )
+    described = target + 1 < width and titles[target + 1] == "description"
+    lines: dict[str, Line] = {}
+    for i in body:
+        code, group = grid.label(i, source), grid.label(i, target)
+        if code and group:
+            about = grid.label(i, target + 1) if described else ""
+            first = lines.setdefault(code, Line(code, group, grid.place(i), "", about, True))
+            if first.group != group and folded(code) in known:
+                raise InputError(
+                    f"{grid.place(i)}: '{code}' belongs to both '{first.group}' and '{group}', so "
+                    f"the level '{level}' is finer than the SAM. Choose a coarser one."
+                )
+    return list(lines.values())
+
+
+def disagreements(lines: Sequence[tuple[Line, str]]) -> str:
+    """A warning when the mapping describes accounts otherwise than the data, else nothing."""
+    pairs = [(line, theirs) for line, theirs in lines if line.description and theirs]
+    if (
+        len({line.description for line, _ in pairs})
+        <= len({line.group for line, _ in pairs})
+        < len(pairs)
+    ):
+        return ""  # the descriptions are of the groups
+    unlike = [(line, theirs) for line, theirs in pairs if not _alike(line.description, theirs)]
+    if not unlike:
+        return ""
+    cases = (f"{x.account} is '{x.description}' there and '{theirs}' here" for x, theirs in unlike)
+    return (
+        f"{len(unlike)} of the mapping's {len(pairs)} descriptions disagree with the data's: "
+        f"{listing(cases, 3, '; ')}. It may have been written for another sector scheme."
+    )
+
+
+def _alike(one: str, other: str) -> bool:
+    first, second = (set(re.findall(r"\w{3,}", text.casefold())) for text in (one, other))
+    contained = bool(first and second) and (first <= second or second <= first)
+    return contained or SequenceMatcher(None, one.casefold(), other.casefold()).ratio() >= 0.75
