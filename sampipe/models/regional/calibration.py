@@ -12,29 +12,13 @@ from scipy import sparse
 from sampipe.engine.dual import Array, sum_by
 from sampipe.errors import amount, listing
 from sampipe.files.records import TableLike
-from sampipe.models.elasticities import Elasticities, Elasticity
+from sampipe.models.elasticities import Elasticities
 from sampipe.models.fit import refuse
 from sampipe.models.les import calibrate_les
 from sampipe.models.regional.sets import DT, FT, PARTNERS, Sets
 from sampipe.models.regional.taxes import KINDS
 from sampipe.models.standard.calibration import factor_quantities, ratio
 from sampipe.models.symbols import Index, Namespace
-
-_C = ("commodity",)
-# The defaults are the listing's values.
-ELASTICITIES = {
-    "sigma_va": Elasticity("substitution between factors", ("activity",), 0.99),
-    "sigma_armington": Elasticity("substitution between imports and local goods", _C, 2),
-    "sigma_cet": Elasticity("transformation between exports and local sales", _C, 2),
-    "sigma_imports": Elasticity("substitution between foreign and domestic imports", _C, 2),
-    "sigma_exports": Elasticity("transformation between foreign and domestic exports", _C, 2),
-    "sigma_output_aggregation": Elasticity("substitution between producers", _C, np.inf),
-    "export_demand": Elasticity("price elasticity of foreign demand for exports", _C, 50),
-    "export_demand_domestic": Elasticity("price elasticity of domestic demand for exports", _C, 50),
-    "expenditure_market": Elasticity("income elasticity", ("commodity", "household"), 1.0),
-    "frisch": Elasticity("Frisch parameter", ("household",), -0.988864, negative=True),
-    "factor_supply": Elasticity("wage elasticity of supply, where it varies", ("factor",), 0.8),
-}
 
 _RIVALS = 4.0  # the standard model's elasticity of substitution between producers
 _MEND = "Aggregate it with a similar account, or correct the SAM."

@@ -14,9 +14,10 @@ from sampipe.sam.roles import (
     GOVERNMENTS,
     MARGINS,
     OUTSIDE,
+    PRIVATE,
     PRODUCT_TAXES,
 )
-from sampipe.transforms import reshape
+from sampipe.transforms import repair, reshape, routes
 
 # The listing's institutions.
 OWNERS = ("household", *GOVERNMENTS, "savings_investment")
@@ -40,8 +41,14 @@ def to_model_form(sam: SAM) -> SAM:
     for role in OUTSIDE:
         reshape.merge(ledger, (role,), role.replace("_", " "))
     reshape.split_sectors(ledger)
+    _clear_diagonal(ledger)
     reshape.export_through_commodities(ledger)
     _market_home_consumption(ledger)
+    routes.imports_through_a_commodity(ledger)
+    routes.factors_through_an_activity(ledger)
+    routes.product_taxes_onto_products(ledger)
+    if ledger.block((*PRIVATE, *ACCUMULATION), ["activity"]).any():
+        routes.income_through_owners(ledger)
     _join_capital(ledger)
     if len(ledger.at("enterprise")):
         ledger.note(
@@ -49,18 +56,51 @@ def to_model_form(sam: SAM) -> SAM:
             "households and governments is fixed in money.",
             "assumption",
         )
-    reshape.merge(ledger, (*ACCUMULATION, "enterprise"), "capital account")
-    _clear_diagonal(ledger)
+    _join_capital_accounts(ledger)
     route_taxes(ledger, government_sells(sam))
+
+    repair.negative_margins(ledger)
+    repair.negative_trade(ledger)
     reshape.split_margins(ledger)
-    _to_producer_prices(ledger)
+    _repair(ledger)
+    if len(ledger.at(*MARGINS)):
+        _to_producer_prices(ledger)
+        _repair(ledger)
+    reshape.clear_rounding(ledger)
     reshape.drop_empty(ledger)
     # A shock can bring these accounts to life, so they are there even if empty.
     for role in ("government", "savings_investment", *KINDS):
         ledger.account(role)
     formed = ledger.finish()
     require_explained(formed, PAYMENTS, "regional")
-    return formed
+    return exactly_balanced(formed)
+
+
+def _repair(ledger: Ledger) -> None:
+    """The rules for awkward cells, with what institutions sell counted as output."""
+    repair.negative_output(ledger)
+    repair.negative_factor_payments(ledger)
+    repair.activities_without_costs(ledger)
+    repair.negative_consumption(ledger)
+    # The rules about trade look for output among the activities, so one stands in for the sellers.
+    sales = ledger.block(OWNERS, ["commodity"]).sum(axis=0)
+    stand_in = ledger.add([("sales by institutions", "activity", "")])
+    name, ledger.values[stand_in, ledger.at("commodity")] = ledger.names[-1], sales
+    for _ in range(2):
+        repair.negative_trade(ledger)
+        repair.exports_above_output(ledger)
+        repair.charges_without_flows(ledger)
+        if not repair.goods_without_supply(ledger):
+            break
+    ledger.values[ledger.names.index(name)] = 0
+    ledger.drop([ledger.names.index(name)])
+    _join_capital_accounts(ledger)
+
+
+def _join_capital_accounts(ledger: Ledger) -> None:
+    """Saving, stocks and enterprises are one account in the listing, INV."""
+    reshape.merge(ledger, (*ACCUMULATION, "enterprise"), "capital account")
+    _clear_diagonal(ledger)
 
 
 def _join_capital(ledger: Ledger) -> None:
@@ -107,15 +147,13 @@ def _market_home_consumption(ledger: Ledger) -> None:
 
 def _to_producer_prices(ledger: Ledger) -> None:
     """Let buyers pay for trade and transport themselves, as they do in IMPLAN's accounts."""
-    if not len(margins := ledger.at(*MARGINS)):
-        return
     goods, flows = ledger.at("commodity"), ledger.values
     with ledger.step(
         "The model has no margins. Each commodity's buyers are taken to buy its trade and "
         "transport services themselves, in proportion to their purchases.",
         "assumption",
     ):
-        for m in margins:
+        for m in ledger.at(*MARGINS):
             abroad = ledger.roles[m] == "margin_export"
             buyers = ledger.at(*OUTSIDE) if abroad else ledger.at("activity", *OWNERS)
             bought, paid = np.maximum(flows[np.ix_(goods, buyers)], 0), flows[m, goods]

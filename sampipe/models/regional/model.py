@@ -10,11 +10,12 @@ import pandas as pd
 from sampipe.engine.dual import Array, Vector
 from sampipe.errors import SolveError, amount, listing
 from sampipe.files.records import TableLike
-from sampipe.models.elasticities import Elasticities, ElasticitiesLike
+from sampipe.models.elasticities import ElasticitiesLike
 from sampipe.models.model import Closure, Shocks
 from sampipe.models.regional import accounts
-from sampipe.models.regional.calibration import ELASTICITIES, Calibration
+from sampipe.models.regional.calibration import Calibration
 from sampipe.models.regional.closure import close
+from sampipe.models.regional.elasticities import ELASTICITIES, RegionalElasticities
 from sampipe.models.regional.equations import Equations
 from sampipe.models.regional.form import to_model_form
 from sampipe.models.regional.names import symbols
@@ -33,7 +34,8 @@ def calibrate(
 ) -> RegionalModel:
     formed = to_model_form(sam)
     sets = Sets(formed)
-    table = Elasticities(elasticities, ELASTICITIES, sorted({*sam.names} - {*formed.names}))
+    dropped = sorted({*sam.names} - {*formed.names})
+    table = RegionalElasticities(elasticities, ELASTICITIES, dropped)
     calibration = Calibration(sets, table, factor_quantities)
     for assumption in table.assumptions:
         formed = formed.noted("calibrate", assumption, "assumption")
