@@ -2,127 +2,247 @@
 
 from __future__ import annotations
 
-import csv
-import gzip
 import io
 import math
-import re
-import zlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sampipe.errors import InputError, listing, unknown
+from sampipe.errors import InputError, listing
+from sampipe.files import archive, delimited, gams, workbook
+from sampipe.files.numbers import decimal_mark, fault, plain, readings
 from sampipe.files.text import PathLike, decode, label, read_bytes
 
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+BLANK, NUMBER, TEXT = 0, 1, 2
+
+Lines = Sequence[int] | NDArray[np.intp]
+
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet", ".gms", ".inc")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Grid:
-    """A rectangle of cells, each text or a number, at the positions a spreadsheet shows."""
+    """A rectangle of cells, each text or a number, at the positions a spreadsheet shows.
+
+    `decimal` is the decimal mark, which is otherwise found from the numbers that are read.
+    """
 
     source: str
     cells: NDArray[np.object_]
+    delimiter: str = ""
+    decimal: str = ""
+    flipped: bool = False
+    lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of a GAMS table's cells
 
     @classmethod
-    def from_rows(cls, source: str, rows: Sequence[Sequence[Any]]) -> Grid:
-        cells = np.full((len(rows), max(map(len, rows), default=0)), "", dtype=object)
+    def from_rows(cls, source: str, rows: Sequence[Sequence[Any]], delimiter: str = "") -> Grid:
+        shape = len(rows), max(map(len, rows), default=0)
+        delimited.check_shape(*shape, source)
+        cells = np.full(shape, "", dtype=object)
         for i, row in enumerate(rows):
             cells[i, : len(row)] = row
         if not any(label(cell) for cell in cells.flat):
             raise InputError(f"{source} is empty. Check that this is the right file or sheet.")
-        return cls(source, cells)
+        return cls(source, cells, delimiter)
 
     @classmethod
     def from_frame(cls, source: str, frame: pd.DataFrame) -> Grid:
         body = frame.astype(object).where(frame.notna(), "")
         return cls.from_rows(source, [list(frame.columns), *body.to_numpy().tolist()])
 
-    def place(self, row: int, column: int | None = None) -> str:
-        """Where a row or cell is, as a spreadsheet names it."""
-        if column is None:
-            return f"{self.source}, row {row + 1}"
+    def transposed(self) -> Grid:
+        """Rows as columns. Places still name the cells of the file."""
+        return replace(self, cells=self.cells.T, flipped=not self.flipped)
+
+    def address(self, row: int, column: int) -> str:
+        """A cell's place within its file."""
+        if self.flipped:
+            row, column = column, row
+        if (row, column) in self.lines:
+            return f"line {self.lines[row, column]}"
         letters, rest = "", column + 1
         while rest:
             rest, digit = divmod(rest - 1, 26)
             letters = chr(ord("A") + digit) + letters
-        return f"{self.source}, cell {letters}{row + 1}"
+        return f"cell {letters}{row + 1}"
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Where a row or cell is, as a spreadsheet names it."""
+        if column is None and not self.flipped and not self.lines:
+            return f"{self.source}, row {row + 1}"
+        return f"{self.source}, {self.address(row, column or 0)}"
 
     def label(self, row: int, column: int) -> str:
         return label(self.cells[row, column])
 
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        """Which cells hold more than spaces."""
+        return self._survey[1] != BLANK
+
+    @property
+    def kinds(self) -> NDArray[np.int8]:
+        """Whether each cell is BLANK, a NUMBER (or a mark for zero) or TEXT."""
+        return self._survey[1]
+
+    @cached_property
+    def _survey(self) -> tuple[NDArray[np.float64], NDArray[np.int8]]:
+        """The value of each plainly written number (NaN for other content), and each kind."""
+        some = self.cells != ""
+        cells = self.cells[some]
+        found = np.fromiter(map(plain, cells), float, len(cells))
+        kinds = np.full(len(cells), NUMBER, dtype=np.int8)
+        odd = ~np.isfinite(found)
+        known = {cell: _kind(cell) for cell in dict.fromkeys(map(_as_text, cells[odd]))}
+        kinds[odd] = [known[_as_text(cell)] for cell in cells[odd]]
+        found[odd] = np.where(kinds[odd] == BLANK, 0.0, np.nan)
+        values, all_kinds = np.zeros(some.shape), np.zeros(some.shape, dtype=np.int8)
+        values[some], all_kinds[some] = found, kinds
+        return values, all_kinds
+
     def filled_rows(self) -> list[int]:
-        return [i for i, row in enumerate(self.cells) if any(label(cell) for cell in row)]
+        return [i for i, row in enumerate(self.cells) if any(map(label, row))]
+
+    @cached_property
+    def _column_marks(self) -> dict[int, str]:
+        return {}
+
+    def _mark(self, cells: Iterable[object]) -> str:
+        texts = (cell for cell in cells if isinstance(cell, str))
+        return self.decimal or decimal_mark(texts, self.delimiter)
+
+    @cached_property
+    def _overall_mark(self) -> str:
+        return self._mark(self.cells.flat)
 
     def number(self, row: int, column: int) -> float:
-        """A cell's number. A blank is zero."""
+        """A cell's number. A blank is zero, and so are dashes and dots."""
         cell = self.cells[row, column]
-        value = math.nan
-        if isinstance(cell, str):
-            text = cell.strip()
-            if not text:
-                return 0.0
-            if _NUMBER.fullmatch(text):
-                value = float(text)
-        elif isinstance(cell, int | float) and not isinstance(cell, bool):
-            value = float(cell)
-        if not math.isfinite(value):
-            raise InputError(
-                f"{self.place(row, column)}: '{cell}' is not a number. "
-                "Write it like 1234.5, or leave the cell blank for zero."
-            )
+        value = plain(cell)
+        if math.isfinite(value) and not (isinstance(cell, str) and "." in cell):
+            return value
+        if not label(cell):
+            return 0.0
+        if column not in self._column_marks:
+            self._column_marks[column] = self._mark(self.cells[:, column]) or self._overall_mark
+        mark = self._column_marks[column]
+        if not (mark == "." and math.isfinite(value)):
+            value = _value(cell, mark)
+        if math.isnan(value):
+            raise fault(cell, mark, self.place(row, column))
         return value
 
-    def numbers(self, rows: Sequence[int], columns: Sequence[int]) -> NDArray[np.float64]:
-        values = [[self.number(i, j) for j in columns] for i in rows]
-        return np.array(values, dtype=float).reshape(len(rows), len(columns))
+    def numbers(self, rows: Lines, columns: Lines, *, strict: bool = True) -> NDArray[np.float64]:
+        """A block of numbers. Unless `strict`, a cell that has no value is NaN, not an error."""
+        block = np.ix_(np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
+        values = self._survey[0][block]
+        odd = np.isnan(values)
+        if not odd.any() and self.delimiter != ";" and self.decimal != ",":
+            return values
+        cells, filled = self.cells[block], self.filled[block]
+        mark = self.decimal or "."
+        if self.delimiter == ";" or any(
+            "," in c or c.count(".") == 2 for c in map(str, cells[odd])
+        ):
+            mark = self._mark(cells[filled])
+        again = odd if mark == "." else filled
+        values[again] = [_value(cell, mark) for cell in cells[again]]
+        if strict and np.isnan(values).any():
+            bad = np.argwhere(np.isnan(values))
+            i, j = bad[0]
+            error = fault(cells[i, j], mark, self.place(rows[i], columns[j]))
+            others = [self.address(rows[i], columns[j]) for i, j in bad[1:5]]
+            more = f" and {len(bad) - 5:,} more" if len(bad) > 5 else ""
+            raise type(error)(f"{error} See also {listing(others)}{more}.") if others else error
+        return values
+
+
+def _as_text(cell: object) -> str:
+    return cell if isinstance(cell, str) else label(cell)
+
+
+def _kind(text: str) -> int:
+    if not label(text):
+        return BLANK
+    return TEXT if text[0].isalpha() or all(map(math.isnan, readings(text))) else NUMBER
+
+
+def _value(cell: object, mark: str) -> float:
+    if not isinstance(cell, str):
+        return value if math.isfinite(value := plain(cell)) else math.nan
+    point, comma = readings(cell)
+    return point if mark == "." or point == comma else comma if mark == "," else math.nan
 
 
 def read_grid(path: PathLike, sheet: str | int | None = None) -> Grid:
-    """Read delimited text, a workbook or Parquet, told apart by content."""
-    source, data = str(path), read_bytes(path)
-    if data.startswith(_WORKBOOK_STARTS):
-        return _workbook(source, data, sheet)
+    """Read delimited text, a workbook, Parquet or a GAMS table, told apart by content.
+
+    The file may be gzipped, or be the one table in a zip. `sheet` also names a GAMS table.
+    """
+    return parse_grid(read_bytes(path), str(path), sheet)
+
+
+def sheet_names(path: PathLike) -> list[str]:
+    """The sheets of a workbook or the tables of a GAMS file. Any other file has none."""
+    data, source = _unwrapped(read_bytes(path), str(path))
+    if data.startswith(workbook.WORKBOOK_STARTS):
+        return workbook.sheets(data, source)
+    return list(gams.table_texts(data.decode("utf-8-sig", "replace")))
+
+
+def parse_grid(data: bytes, source: str, sheet: str | int | None = None) -> Grid:
+    """`read_grid` for content that is already in memory, such as a member of an archive."""
+    data, source = _unwrapped(data, source)
+    if data.startswith(workbook.WORKBOOK_STARTS):
+        name, rows = workbook.read_sheet(data, source, sheet)
+        return Grid.from_rows(f"{source}, sheet '{name}'", rows)
+    text = "" if data.startswith(b"PAR1") else decode(data, source)
+    if tables := gams.table_texts(text):
+        name = workbook.choose_sheet(list(tables), sheet, source)
+        table = gams.parse_table(tables[name], source)
+        return replace(Grid.from_rows(source, table.rows), decimal=".", lines=table.lines)
     if sheet is not None:
         raise InputError(f"{source} is not a workbook, so it has no sheet '{sheet}'. Omit it.")
+    if data.startswith(b"PAR1"):
+        return _parquet(data, source)
+    if text.lstrip()[:20].lower().startswith(("<!doctype", "<html", "<?xml", "%pdf")):
+        raise InputError(
+            f"{source} is a web page or a document, not a table. Download the table itself, or "
+            "open this in Excel and save it as xlsx."
+        )
+    delimiter = delimited.find_delimiter(text) or ","
+    return Grid.from_rows(source, delimited.split(text, delimiter, source), delimiter)
+
+
+def _unwrapped(data: bytes, source: str) -> tuple[bytes, str]:
+    if data.startswith(archive.GZIP_START):
+        return archive.gunzip(data, source), source
+    if not archive.is_archive(data, source):
+        return data, source
+    files = archive.zip_members(data, source)
+    tables = [name for name in files if name.lower().endswith(_TABLE_ENDINGS)] or list(files)
+    if len(tables) != 1:
+        raise InputError(
+            f"{source} holds {listing(tables) or 'no files'}, and one table is needed. "
+            "Unpack it, and name that table's file."
+        )
+    return files[tables[0]], f"{source}, {tables[0]}"
+
+
+def _parquet(data: bytes, source: str) -> Grid:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
     try:
-        if data.startswith(b"PAR1"):
-            frame = pd.read_parquet(io.BytesIO(data))
-            labelled = not isinstance(frame.index, pd.RangeIndex)
-            return Grid.from_frame(source, frame.reset_index() if labelled else frame)
-        if data.startswith(b"\x1f\x8b"):
-            data = gzip.decompress(data)
-        return _delimited(source, decode(data, source))
-    except (OSError, EOFError, ValueError, zlib.error, csv.Error) as error:
-        raise InputError(f"{source} is damaged ({error}). Save or download it again.") from None
-
-
-def _delimited(source: str, text: str) -> Grid:
-    head = text.lstrip().split("\n", 1)[0]
-    delimiter = max(",;\t", key=head.count)
-    return Grid.from_rows(
-        source, list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
-    )
-
-
-def _workbook(source: str, data: bytes, sheet: str | int | None) -> Grid:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        names = book.sheet_names
-        if sheet is None and len(names) > 1:
-            raise InputError(f"{source} has several sheets: {listing(names)}. Set `sheet`.")
-        name = names[0] if sheet is None else str(sheet)
-        if name not in names:
-            raise unknown("sheet", name, names, source)
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    except CalamineError as error:
-        raise InputError(f"{source} is not a readable workbook ({error}). Save it again.") from None
-    return Grid.from_rows(f"{source}, sheet '{name}'", rows)
+        file = pq.ParquetFile(io.BytesIO(data))
+        delimited.check_shape(file.metadata.num_rows, file.metadata.num_columns, source)
+        frame = file.read(use_threads=False).to_pandas(use_threads=False)
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise archive.damaged(source, error) from None
+    labelled = not isinstance(frame.index, pd.RangeIndex)
+    return Grid.from_frame(source, frame.reset_index() if labelled else frame)
