@@ -1,0 +1,162 @@
+"""One of BEA's tables, with its codes, names and year found by their content."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.errors import InputError, listing
+from sampipe.files.grid import Grid, read_grid, sheet_names
+from sampipe.files.text import PathLike, label
+
+# Codes with no digit. Releases differ in their letter case.
+_WORDS = re.compile(
+    r"G[FS][A-Z]{1,3}|G|HS|ORE|FIRE|PROF|USED|OTHER|TRADE|TRANS|MCIF|MADJ|MDTY|TOP|SUB|VABAS|VAPRO"
+)
+_CODE = re.compile(r"(?=.*\d)[0-9A-Z]{1,8}")
+# Totals, and the use table's second view of product taxes, by the industry that collects them.
+_TOTAL_CODE = re.compile(r"T\d{3}|VABAS|VAPRO|T00TOP|T00SUB")
+_TOTAL_NAME = re.compile(r"\b(total|sum of)\b", re.IGNORECASE)
+_FOOTNOTE_MARK = re.compile(r"\s*(/\d+/|\[\d+\])$")
+_YEAR = re.compile(r"(?<![\d-])(?:19|20)\d\d(?![\d-])")
+_UNITS = re.compile(r"\w+ of (\w+ )?dollars", re.IGNORECASE)
+_HEADER_ROWS, _LABEL_COLUMNS = 40, 6
+
+
+@dataclass(frozen=True)
+class Line:
+    """A row or a column: its position in the grid, and its name."""
+
+    at: int
+    name: str
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` and `columns` are by code, and leave out the totals."""
+
+    grid: Grid
+    rows: dict[str, Line]
+    columns: dict[str, Line]
+    year: int | None
+    units: str
+
+    def values(self, rows: Iterable[str], columns: Iterable[str]) -> NDArray[np.float64]:
+        return self.grid.numbers(
+            [self.rows[code].at for code in rows], [self.columns[code].at for code in columns]
+        )
+
+
+def read_table(path: PathLike, year: int | None) -> Table:
+    sheet, sheet_year = year_sheet(path, year)
+    grid = read_grid(path, sheet)
+    header, column = _find_codes(grid)
+    height, width = grid.cells.shape
+    across = [j for j in range(column + 1, width) if _code(grid.cells[header, j])]
+    down = [i for i in range(header + 1, height) if _code(grid.cells[i, column])]
+    name_row = _beside(grid.cells, header, across)
+    name_column = _beside(grid.cells.T, column, down)
+    top, left = max(header, name_row) + 1, max(column, name_column) + 1
+    rows = _lines(grid, False, column, name_column, top, left)
+    columns = _lines(grid, True, header, name_row, left, top)
+
+    title = " | ".join(label(cell) for cell in grid.cells[: min(header, name_row)].flat)
+    years = {int(found) for found in _YEAR.findall(title)}
+    stated = sheet_year or (years.pop() if len(years) == 1 else None)
+    if year and stated and stated != year:
+        raise InputError(
+            f"{grid.source} is for {stated}, not {year}. Correct `year`, or download that year."
+        )
+    units = _UNITS.search(title)
+    return Table(grid, rows, columns, stated, units.group().lower() if units else "")
+
+
+def year_sheet(path: PathLike, year: int | None) -> tuple[str | None, int | None]:
+    """The sheet to read, and the year in its name."""
+    names = sheet_names(path)
+    years = {int(found.group()): name for name in names if (found := _YEAR.search(name))}
+    if not years:
+        tables = [name for name in names if not re.search("naics|read ?me|notes", name, re.I)]
+        if len(tables) > 1:
+            raise InputError(
+                f"{path} has several sheets ({listing(names)}), and none is named after a year. "
+                "Rename the table's sheet to its year."
+            )
+        return (tables[0] if tables else None), None
+    span = listing(years) if len(years) < 4 else f"{min(years)} to {max(years)}"
+    if year is None and len(years) > 1:
+        raise InputError(f"{path} has the years {span}. Choose one with `year`.")
+    if year is not None and year not in years:
+        raise InputError(f"{path} has no sheet for {year}, only for {span}. Correct `year`.")
+    year = year or min(years)
+    return years[year], year
+
+
+def _code(cell: object) -> str:
+    """A cell as one of BEA's codes; blank if it cannot be one."""
+    text = label(cell).upper()
+    if text in ("USED", "OTHER"):
+        return text.title()
+    return text if _CODE.fullmatch(text) or _WORDS.fullmatch(text) else ""
+
+
+def _find_codes(grid: Grid) -> tuple[int, int]:
+    """The row and the column of codes: the pair that have the most codes in common."""
+    rows = [set(map(_code, row)) - {""} for row in grid.cells[:_HEADER_ROWS]]
+    columns = [set(map(_code, column)) for column in grid.cells.T[:_LABEL_COLUMNS]]
+    shared = np.array(
+        [
+            [
+                0 if _code(grid.cells[i, j]) else len(row & column)
+                for j, column in enumerate(columns)
+            ]
+            for i, row in enumerate(rows)
+        ]
+    )
+    if shared.max() < 2:
+        raise InputError(
+            f"{grid.source} is not one of BEA's Supply, Make or Use tables: it has no row and "
+            "column that list the same industry codes. Download the table with its codes."
+        )
+    row, column = np.unravel_index(shared.argmax(), shared.shape)
+    return int(row), int(column)
+
+
+def _beside(cells: NDArray[np.object_], codes: int, positions: Sequence[int]) -> int:
+    """The row of names, which releases put above or below the codes; or theirs, if none."""
+    for i in (codes + 1, codes - 1):
+        if 0 <= i < len(cells):
+            words = sum(bool(re.search(r"[^\W\d]{3}", label(cell))) for cell in cells[i, positions])
+            if 2 * words > len(positions):
+                return i
+    return codes
+
+
+def _lines(
+    grid: Grid, across: bool, codes: int, names: int, first: int, body: int
+) -> dict[str, Line]:
+    """The rows, or the columns if `across`. Numbers start at position `body` of each."""
+    cells = grid.cells.T if across else grid.cells
+    lines: dict[str, Line] = {}
+    for i in range(first, len(cells)):
+        code, text = _code(cells[i, codes]), label(cells[i, codes])
+        name = "" if names == codes else _FOOTNOTE_MARK.sub("", label(cells[i, names]))
+        place = grid.place(codes, i) if across else grid.place(i, codes)
+        if code in lines:
+            raise InputError(f"{place}: the code {code} appears twice. Delete or correct one.")
+        if code and not _TOTAL_CODE.fullmatch(code):
+            lines[code] = Line(i, name)
+        elif not (code or _TOTAL_NAME.search(f"{text} {name}")) and _has_numbers(cells[i, body:]):
+            raise InputError(
+                f"{place}: '{text or name}' has numbers but no BEA code. Give it its code, or "
+                "delete it if it is a total."
+            )
+    return lines
+
+
+def _has_numbers(cells: NDArray[np.object_]) -> bool:
+    return any(re.fullmatch(r"[-+(]?[\d,. ]*[1-9][\d,. ]*\)?", label(cell)) for cell in cells)

@@ -1,0 +1,155 @@
+"""The accounts that the readers of national tables share, so that one name means one thing."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sampipe.errors import InputError, amount, unknown
+from sampipe.files.records import TableLike
+from sampipe.files.text import label
+from sampipe.readers.institutions import close_accounts
+from sampipe.readers.sam import read_flows
+from sampipe.sam import SAM, Ledger
+
+Accounts = str | NDArray[np.intp]
+
+# Name: (role, description). An economy keeps those that have flows.
+ACCOUNTS = {
+    "margins": ("margin", "Trade and transport margins"),
+    "trade_margins": ("margin", "Trade margins"),
+    "transport_margins": ("margin", "Transport margins"),
+    "labor": ("labor", "Compensation of employees"),
+    "capital": ("capital", "Gross operating surplus and mixed income"),
+    "households": ("household", "Households and the non-profit institutions that serve them"),
+    "enterprises": ("enterprise", "Corporations"),
+    "government": ("government", "General government"),
+    "federal": ("government", "Federal government"),
+    "state_local": ("state_government", "State and local government"),
+    "production_taxes": ("activity_tax", "Taxes on production"),
+    "production_subsidies": ("activity_tax", "Subsidies on production"),
+    "product_taxes": ("sales_tax", "Taxes on products"),
+    "product_subsidies": ("sales_tax", "Subsidies on products"),
+    "tariffs": ("import_tax", "Import duties"),
+    "income_taxes": ("direct_tax", "Current taxes on income and wealth"),
+    "social_contributions": ("direct_tax", "Social contributions paid to government"),
+    "investment": ("savings_investment", "Saving and fixed investment"),
+    "stocks": ("stock_change", "Change in inventories"),
+    "world": ("rest_of_world", "Rest of the world"),
+}
+
+# Shares of the total by which sales and costs may differ, summed over the accounts.
+_DOUBTFUL, _WRONG = 0.002, 0.03
+
+
+class Economy:
+    """A SAM being filled in. `industries` and `products` give each code's description.
+
+    `governments` are the tiers that the source has, and `labels` replace standard descriptions.
+    """
+
+    def __init__(
+        self,
+        industries: Mapping[str, str],
+        products: Mapping[str, str],
+        units: str,
+        year: int | None,
+        governments: tuple[str, ...] = ("government",),
+        labels: Mapping[str, str] | None = None,
+    ) -> None:
+        absent = {"government", "federal", "state_local"} - set(governments)
+        self.ledger = Ledger(SAM(np.zeros((0, 0)), (), (), (), units, year), "ingest")
+        add = self.ledger.add
+        self.activities = add((f"a_{code}", "activity", x) for code, x in industries.items())
+        self.commodities = add((f"c_{code}", "commodity", x) for code, x in products.items())
+        self._others = add(
+            (name, role, (labels or {}).get(name, text))
+            for name, (role, text) in ACCOUNTS.items()
+            if name not in absent
+        )
+        self._position = {name: i for i, name in enumerate(self.ledger.names)}
+        self._stated: set[tuple[int, int]] = set()
+
+    def at(self, accounts: Accounts) -> NDArray[np.intp]:
+        return np.array([self._position[accounts]]) if isinstance(accounts, str) else accounts
+
+    def pay(self, receivers: Accounts, payers: Accounts, values: ArrayLike) -> None:
+        """Add to a block of cells."""
+        rows, columns = self.at(receivers), self.at(payers)
+        self.ledger.values[np.ix_(rows, columns)] += np.reshape(values, (len(rows), len(columns)))
+
+    def paid(self, receivers: Accounts, payers: Accounts) -> NDArray[np.float64]:
+        return self.ledger.values[np.ix_(self.at(receivers), self.at(payers))]
+
+    def left(self, account: str) -> float:
+        """What an account has received and not yet paid out."""
+        i, flows = self._position[account], self.ledger.values
+        return float(flows[i].sum() - flows[:, i].sum())
+
+    def pay_margins(self, account: str, column: NDArray[np.float64], goods: Accounts) -> None:
+        """A supply table's margins are positive where charged, and negative where earned."""
+        self.pay(account, goods, np.maximum(column, 0))
+        self.pay(goods, account, np.maximum(-column, 0))
+
+    def require_agreement(self, sources: str, remedy: str) -> None:
+        """Refuse, or doubt, production accounts whose gaps are too large to be rounding."""
+        flows = self.ledger.values
+        for accounts in (self.activities, self.commodities):
+            receipts, payments = flows[accounts].sum(axis=1), flows[:, accounts].sum(axis=0)
+            gaps, total = np.abs(receipts - payments), np.abs(receipts).sum()
+            worst = int(gaps.argmax())
+            if gaps.sum() > _DOUBTFUL * total:
+                text = (
+                    f"In {sources}, supply and use disagree: {self.ledger.names[accounts[worst]]} "
+                    f"receives {amount(receipts[worst])} and pays {amount(payments[worst])}, and "
+                    f"such gaps come to {amount(gaps.sum())} of {amount(total)}. {remedy}"
+                )
+                if gaps.sum() > _WRONG * total:
+                    raise InputError(text)
+                self.ledger.note(text, "warning")
+
+    def state(self, table: TableLike | None) -> None:
+        """Enter the user's table of flows (receiver, payer, value) between institutions."""
+        flows, others = self.ledger.values, [self.ledger.names[i] for i in self._others]
+        for cell, (value, place) in ({} if table is None else read_flows(table)).items():
+            for name in cell:
+                if name not in others:
+                    raise unknown("account", name, others, place)
+            i, j = self._position[cell[0]], self._position[cell[1]]
+            if flows[i, j]:
+                raise InputError(
+                    f"{place}: the publisher's table already has what '{cell[1]}' pays "
+                    f"'{cell[0]}'. Delete this row."
+                )
+            flows[i, j] = value
+            self._stated.add((i, j))
+
+    def hand_over(self, tax: str, government: str) -> None:
+        """Pay what is left of a tax's revenue to one government."""
+        cell = (self._position[government], self._position[tax])
+        if cell not in self._stated:
+            self.ledger.values[cell] += self.left(tax)
+
+    def finish(self) -> SAM:
+        """Close the accounts that are still open, and drop the standard ones that are unused."""
+        ledger = self.ledger
+        if not self._stated and not ledger.values[ledger.at("direct_tax")].any():
+            ledger.note(
+                "The tables have no income taxes or transfers, so households' saving includes "
+                "their taxes, and government borrows what indirect taxes do not cover.",
+                "assumption",
+            )
+        close_accounts(ledger, self._stated)
+        flows = ledger.values
+        ledger.drop(i for i in self._others if not (flows[i].any() or flows[:, i].any()))
+        return ledger.finish()
+
+
+def whole_year(year: object) -> int | None:
+    """A year given as a number or as text."""
+    if year is not None and not re.fullmatch(r"\d{4}", label(year)):
+        raise InputError(f"`year` must be a year such as 2017, not '{year}'.")
+    return None if year is None else int(label(year))
