@@ -1,0 +1,1 @@
+"""GAMA: general equilibrium as a linear program (Norton, Scandizzo and Zimmerman)."""

@@ -1,0 +1,202 @@
+"""The linear program, and the passes that take its optimum to an equilibrium.
+
+Prices, quantities and incomes are all primal variables. Each curve is a grid of points with
+weights that add to one. The paper's maximand (1) is the value of sales less the cost of
+factors. Measured from the centre of the grids, the constraints cancel its linear part, and
+what is left is minus the sum over grid points of
+
+    weight x |change in price x change in quantity|.
+
+That is the form solved here. It keeps the weight on neighbouring points, and so on the curve.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from sampipe.engine.dual import Array, Dual, Matrix, Vector, value_of
+from sampipe.models.gama.curves import COORDINATES, Curves
+from sampipe.models.gama.equations import Row
+from sampipe.models.symbols import Namespace
+
+TOLERANCE = 1e-10  # of each constraint, relative to its size in the base
+WIDEST = 0.25  # how far a grid reaches on each side of its centre, in logs
+_MOST_PASSES = 60
+_SMALLEST_WEIGHT = 1e-3  # of the largest; the solver's tolerances would hide a smaller one
+_TIE_BREAK = 0.1  # ranks points on level and upright stretches, where the maximand is flat
+_REWARD = 1e3  # for closing the gaps, against a maximand that is scaled to be below one
+_DIFFERENCE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """The unknowns, as distances from the base in units of their sizes, and a position for
+    each curve."""
+
+    x: Array
+    position: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Where the passes ended. `closed` is the share of its gaps that the last could take on."""
+
+    point: Point
+    passes: int
+    closed: float
+
+
+class Program:
+    """One scenario. `sizes` names the unknowns that lie on no curve, and gives their units."""
+
+    def __init__(
+        self,
+        equations: Callable[[Namespace], dict[str, Row]],
+        given: Mapping[str, Array],
+        sizes: Mapping[str, Array],
+        curves: Mapping[str, Curves],
+    ) -> None:
+        self._equations, self._given, self._sizes, self._curves = equations, given, sizes, curves
+        weight = np.concatenate([family.weight for family in curves.values()])
+        self._weight = np.maximum(weight / weight.max(), _SMALLEST_WEIGHT)
+        self._weight /= self._weight.sum()
+        self._families = _slices({name: len(family.weight) for name, family in curves.items()})
+        self._unknowns = _slices({name: len(size) for name, size in sizes.items()})
+        self.base = Point(np.zeros(sum(map(len, sizes.values()))), np.zeros(len(weight)))
+
+    def evaluate(self, point: Point, slopes: bool = False) -> tuple[Namespace, dict[str, Row]]:
+        """Every variable and constraint. Slopes are in x, then in each coordinate of the curves."""
+        count, curves = len(point.x), len(point.position)
+
+        def variable(value: Array, first: int, size: Array) -> Vector:
+            if not slopes:
+                return value
+            rows = np.arange(len(value))
+            shape = (len(value), count + len(COORDINATES) * curves)
+            return Dual.of(value, sparse.csr_array((size, (rows, rows + first)), shape=shape))
+
+        v = Namespace(self._given)
+        for name, part in self._unknowns.items():
+            size = self._sizes[name]
+            v[name] = variable(v[name] + size * point.x[part], part.start, size)
+        on_curves = self._coordinates(point.position[:, None])[:, :, 0]
+        for name, part in self._families.items():
+            v[name] = Namespace()
+            for n, coordinate in enumerate(COORDINATES):
+                value, first = on_curves[n, part], count + n * curves + part.start
+                v[name][coordinate] = variable(value, first, np.ones(len(value)))
+        with np.errstate(all="ignore"):
+            return v, self._equations(v)
+
+    def solve(self, points: int, single_pass: bool) -> Outcome:
+        """Solve from the base. Unless `single_pass`, centre the grids on the optimum and repeat."""
+        point, reach, closed = self.base, WIDEST, 1.0
+        for passes in range(_MOST_PASSES + 1):
+            gaps = relative_gaps(self.evaluate(point)[1])
+            worst = np.abs(gaps).max()
+            if not worst > TOLERANCE or passes == (1 if single_pass else _MOST_PASSES):
+                break
+            if passes:
+                reach = min(max(reach, 10 * worst), WIDEST)
+            optimum, closed = self._optimum(point, gaps, reach, points)
+            if closed < 1e-6 and reach == WIDEST:
+                break
+            moved = np.abs(optimum.position - point.position).max()
+            point, reach = optimum, moved if closed == 1 else 10 * reach
+        return Outcome(point, passes, closed)
+
+    def _optimum(self, centre: Point, gaps: Array, reach: float, points: int) -> tuple[Point, float]:
+        """One linear program. Changes are in units of `reach`, so a fine grid is well scaled.
+
+        If the grids cannot close the gaps, it closes as large a share of them as they can.
+        """
+        import cvxpy as cp
+
+        offsets = self._offsets(centre, reach, points)
+        here = self._coordinates(centre.position[:, None])
+        changes = (self._coordinates(centre.position[:, None] + offsets) - here) / reach
+        surplus = np.abs(changes[0] * changes[1]) + _TIE_BREAK * (offsets / reach) ** 2
+        slopes = self._slopes(self.evaluate(centre, slopes=True)[1])
+        if not np.isfinite(slopes.data).all():
+            return centre, 0.0
+
+        count = len(centre.x)
+        step, closed = cp.Variable(slopes.shape[1]), cp.Variable(bounds=[0, 1])
+        weights = cp.Variable(offsets.size, nonneg=True)
+        on_grids = sparse.vstack([_mixer(coordinate) for coordinate in changes])
+        problem = cp.Problem(
+            cp.Maximize(_REWARD * closed - (self._weight[:, None] * surplus).ravel() @ weights),
+            [
+                slopes @ step == -closed * gaps / reach,  # (2) to (9)
+                step[count:] == on_grids @ weights,
+                _mixer(np.ones_like(offsets)) @ weights == 1,  # (10), (11)
+            ],
+        )
+        try:
+            problem.solve(solver=cp.HIGHS)
+        except cp.SolverError:
+            return centre, 0.0
+        if step.value is None or weights.value is None or closed.value is None:
+            return centre, 0.0
+        optimum = Point(
+            centre.x + reach * step.value[:count], centre.position + _mixer(offsets) @ weights.value
+        )
+        return optimum, float(np.round(closed.value, 9))
+
+    def shadow_prices(self, point: Point, aim: Callable[[Namespace], Vector]) -> dict[str, Array]:
+        """The dual values of the constraints, when `aim` is the maximand at this point.
+
+        Each curve is replaced by its tangent, which at a kink is that of its lower stretch.
+        """
+        from scipy.sparse.linalg import splu
+
+        v, rows = self.evaluate(point, slopes=True)
+        ends = self._coordinates(point.position[:, None] + np.array([-_DIFFERENCE, 0.0]))
+        tangents = [sparse.diags_array(d / _DIFFERENCE) for d in ends[:, :, 1] - ends[:, :, 0]]
+        along = sparse.block_diag([sparse.eye_array(len(point.x)), sparse.vstack(tangents)])
+        gradient = (sparse.csr_array(aim(v).jacobian()) @ along).toarray()[0]
+        try:
+            duals = splu((self._slopes(rows) @ along).T.tocsc()).solve(gradient)
+        except RuntimeError:  # the constraints do not determine every variable
+            duals = np.full(len(gradient), np.nan)
+        parts = _slices({name: len(row.gap) for name, row in rows.items()})
+        return {name: duals[part] / rows[name].size for name, part in parts.items()}
+
+    def _coordinates(self, positions: Array) -> Array:
+        """By coordinate, curve and point."""
+        parts = [self._curves[name].at(positions[part]) for name, part in self._families.items()]
+        return np.concatenate(parts, axis=1)
+
+    def _offsets(self, centre: Point, reach: float, points: int) -> Array:
+        """Evenly spaced points for each curve, and its kinks where they are within reach."""
+        most = max(family.kinks.shape[1] for family in self._curves.values())
+        kinks = np.zeros((len(centre.position), most))
+        for name, part in self._families.items():
+            found = self._curves[name].kinks - centre.position[part, None]
+            kinks[part, : found.shape[1]] = np.clip(found, -reach, reach)
+        even = reach * np.arange(-(points // 2), points // 2 + 1) / (points // 2)
+        return np.hstack([np.tile(even, (len(kinks), 1)), kinks])
+
+    @staticmethod
+    def _slopes(rows: Mapping[str, Row]) -> Matrix:
+        blocks = [(row.gap / row.size).jacobian() for row in rows.values() if len(row.gap)]
+        return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
+
+
+def relative_gaps(rows: Mapping[str, Row]) -> Array:
+    return np.concatenate([value_of(row.gap) / row.size for row in rows.values()])
+
+
+def _mixer(table: Array) -> Matrix:
+    """The matrix that takes each row's weighted sum, from the weights of all rows in a line."""
+    starts = np.arange(0, table.size + 1, table.shape[1])
+    return sparse.csr_array((table.ravel(), np.arange(table.size), starts))
+
+
+def _slices(lengths: Mapping[str, int]) -> dict[str, slice]:
+    ends = np.cumsum(list(lengths.values())).tolist()
+    return {name: slice(end - n, end) for (name, n), end in zip(lengths.items(), ends, strict=True)}

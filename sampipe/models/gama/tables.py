@@ -1,0 +1,104 @@
+"""GAMA's own tables: income multipliers, shadow prices, and the check of the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from sampipe.engine.dual import Array, Vector, total
+from sampipe.errors import InputError
+from sampipe.models.gama.equations import Row, net_transfers
+from sampipe.models.gama.program import Point, Program
+from sampipe.models.standard.sets import Sets
+from sampipe.models.symbols import Namespace
+
+EVERYONE = "all households"
+
+
+def household_groups(s: Sets, groups: Mapping[str, list[str]]) -> dict[str, list[int]]:
+    """The rows of the table of multipliers: everyone, the user's groups, and each household."""
+    found = {EVERYONE: list(range(len(s.H)))}
+    for name, members in groups.items():
+        where = f"household_groups, group '{name}'"
+        if name == EVERYONE or name in s.H:
+            raise InputError(f"{where}: the table already has a row of this name. Rename it.")
+        if not members:
+            raise InputError(f"{where} has no households. List them, or remove the group.")
+        found[name] = sorted({s.H.find(member, where) for member in members})
+    return found | {name: [h] for h, name in enumerate(s.H.labels)}
+
+
+def foreign_exchange(b: Namespace, v: Namespace, k: Namespace) -> float:
+    """The foreign exchange that the shocks add, before any domestic price or output moves."""
+    sales = b.pwe * b.QE * (v.eshift * (v.pwe / b.pwe) ** b.export_demand - 1)
+    transfers = net_transfers(v, k) - net_transfers(b, k)
+    change = sales.sum() - (v.pwm - b.pwm) @ b.QM + transfers + (v.fbor - b.fbor)[0]
+    return float(change) if abs(change) > 1e-12 * k.size else 0.0
+
+
+def multipliers(
+    s: Sets, b: Namespace, v: Namespace, k: Namespace, groups: Mapping[str, list[int]]
+) -> pd.DataFrame:
+    """The paper's Table 5. Real income is deflated by the cost of each household's base basket."""
+    basket = v.PQ @ b.QH.reshape(len(s.C), -1)
+    basket += np.bincount(s.home.codes[2], v.PHA * b.QHA, len(s.H))
+    incomes = np.array([b.YI[s.household], v.YI[s.household], v.YI[s.household] * b.EH / basket])
+    before, after, real = np.array([incomes[:, members].sum(axis=1) for members in groups.values()]).T
+    exchange = foreign_exchange(b, v, k)
+    per_unit = 1 / exchange if exchange else np.nan
+    return pd.DataFrame(
+        {
+            "group": list(groups),
+            "foreign_exchange": exchange,
+            "base_income": before,
+            "change": after - before,
+            "percent_change": 100 * (after / before - 1),
+            "multiplier": (after - before) * per_unit,
+            "elasticity": (after / before - 1) * per_unit * b.imports.sum(),
+            "real_multiplier": (real - before) * per_unit,
+        }
+    )
+
+
+def shadow_prices(
+    s: Sets, v: Namespace, k: Namespace, program: Program, point: Point
+) -> pd.DataFrame:
+    """What a free unit of each good, factor and foreign exchange adds to absorption.
+
+    Absorption is valued at the solution's prices, and the market price stands beside it.
+    """
+
+    def absorption(q: Namespace) -> Vector:
+        return total(v.PQ * (q.consumed + q.QG + q.QINV)) + total(v.PHA * q.QHA)
+
+    duals = program.shadow_prices(point, absorption)
+    sold = np.flatnonzero(k.CQ)
+    kinds: Mapping[str, tuple[list[str], Array, Array]] = {
+        "commodity": ([s.C.labels[c] for c in sold], v.PQ[sold], duals["commodity"][sold]),
+        "factor": (list(s.F.labels), v.WF, duals["factor"]),
+        "foreign exchange": ([""], v.EXR, duals["exchange"]),
+    }
+    parts = (
+        pd.DataFrame({"constraint": kind, "member": names, "price": price, "shadow_price": dual})
+        for kind, (names, price, dual) in kinds.items()
+    )
+    return pd.concat(parts, ignore_index=True)
+
+
+def equilibrium(rows: Mapping[str, Row]) -> pd.DataFrame:
+    """Each constraint's gap with true products of prices and quantities, and over its base size."""
+    parts = (
+        pd.DataFrame(
+            {
+                "condition": row.description,
+                "member": [row.index.name_of(i) for i in range(len(row.gap))],
+                "gap": row.gap,
+                "relative_gap": row.gap / row.size,
+            }
+        )
+        for row in rows.values()
+        if len(row.gap)
+    )
+    return pd.concat(parts, ignore_index=True)
