@@ -25,7 +25,9 @@ ELASTICITIES = {
     "export_demand": Elasticity("size of the price elasticity of export demand", ("commodity",), 2),
     "import_supply": Elasticity("marginal over average propensity to import", ("commodity",), 1),
     "labor_supply": Elasticity("wage elasticity of labour supply", ("factor",), 1),
-    "capital_supply": Elasticity("rent elasticity of the supply of capital and land", ("factor",), 0),
+    "capital_supply": Elasticity(
+        "rent elasticity of the supply of capital and land", ("factor",), 0
+    ),
 }
 SUPPLY_LIMIT = 1.05
 

@@ -91,7 +91,9 @@ def credit(rules: Rules, k: Namespace) -> Curves:
     return Curves(at, np.array([k.size]), kinks)
 
 
-def all_curves(v: Namespace, b: Namespace, k: Namespace, s: Sets, rules: Rules) -> dict[str, Curves]:
+def all_curves(
+    v: Namespace, b: Namespace, k: Namespace, s: Sets, rules: Rules
+) -> dict[str, Curves]:
     """The curves of a scenario, whose parameters are in `v`."""
     return {
         "technology": technologies(b, s),

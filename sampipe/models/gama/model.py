@@ -178,7 +178,9 @@ class GamaModel(Model):
 
     def _review(self, v: Namespace) -> list[str]:
         for name in ("QA", "QD", "QM", "QH", "QHA", "EF"):
-            if len(negative := np.flatnonzero(v[name] < -1e-8 * self._b[name] - 1e-14 * self._k.size)):
+            if len(
+                negative := np.flatnonzero(v[name] < -1e-8 * self._b[name] - 1e-14 * self._k.size)
+            ):
                 symbol = self._symbols[name]
                 raise SolveError(
                     f"The constraints hold only with negative {symbol.description}, which is no "

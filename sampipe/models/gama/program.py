@@ -25,7 +25,8 @@ from sampipe.models.symbols import Namespace
 
 TOLERANCE = 1e-10  # of each constraint, relative to its size in the base
 WIDEST = 0.25  # how far a grid reaches on each side of its centre, in logs
-_MOST_PASSES = 60
+_MOST_PASSES = 40
+_MOST_TRIES = 6  # in a pass, at choosing the stretches of kinked curves
 _SMALLEST_WEIGHT = 1e-3  # of the largest; the solver's tolerances would hide a smaller one
 _TIE_BREAK = 0.1  # ranks points on level and upright stretches, where the maximand is flat
 _REWARD = 1e3  # for closing the gaps, against a maximand that is scaled to be below one
@@ -65,6 +66,9 @@ class Program:
         self._weight = np.maximum(weight / weight.max(), _SMALLEST_WEIGHT)
         self._weight /= self._weight.sum()
         self._families = _slices({name: len(family.weight) for name, family in curves.items()})
+        self._kinks = np.full((len(weight), max(x.kinks.shape[1] for x in curves.values())), np.inf)
+        for name, family in curves.items():
+            self._kinks[self._families[name], : family.kinks.shape[1]] = family.kinks
         self._unknowns = _slices({name: len(size) for name, size in sizes.items()})
         self.base = Point(np.zeros(sum(map(len, sizes.values()))), np.zeros(len(weight)))
 
@@ -102,61 +106,54 @@ class Program:
                 break
             if passes:
                 reach = min(max(reach, 10 * worst), WIDEST)
-            optimum, closed = self._optimum(point, gaps, reach, points)
+            optimum, closed = self._pass(point, gaps, reach, points)
             if closed < 1e-6 and reach == WIDEST:
                 break
             moved = np.abs(optimum.position - point.position).max()
             point, reach = optimum, moved if closed == 1 else 10 * reach
         return Outcome(point, passes, closed)
 
-    def _optimum(self, centre: Point, gaps: Array, reach: float, points: int) -> tuple[Point, float]:
-        """One linear program. Changes are in units of `reach`, so a fine grid is well scaled.
+    def _pass(self, centre: Point, gaps: Array, reach: float, points: int) -> tuple[Point, float]:
+        """The optimum on grids round a centre, and the share of the gaps that it closes.
 
-        If the grids cannot close the gaps, it closes as large a share of them as they can.
+        Weight on both sides of a kink is a point off the curve, such as idle workers at a wage
+        above its floor. Such a curve is held to the line of one stretch, and the program is
+        solved again, until the optimum lies on the stretches that were chosen.
         """
-        import cvxpy as cp
-
-        offsets = self._offsets(centre, reach, points)
-        here = self._coordinates(centre.position[:, None])
-        changes = (self._coordinates(centre.position[:, None] + offsets) - here) / reach
-        surplus = np.abs(changes[0] * changes[1]) + _TIE_BREAK * (offsets / reach) ** 2
         slopes = self._slopes(self.evaluate(centre, slopes=True)[1])
-        if not np.isfinite(slopes.data).all():
-            return centre, 0.0
-
-        count = len(centre.x)
-        step, closed = cp.Variable(slopes.shape[1]), cp.Variable(bounds=[0, 1])
-        weights = cp.Variable(offsets.size, nonneg=True)
-        on_grids = sparse.vstack([_mixer(coordinate) for coordinate in changes])
-        problem = cp.Problem(
-            cp.Maximize(_REWARD * closed - (self._weight[:, None] * surplus).ravel() @ weights),
-            [
-                slopes @ step == -closed * gaps / reach,  # (2) to (9)
-                step[count:] == on_grids @ weights,
-                _mixer(np.ones_like(offsets)) @ weights == 1,  # (10), (11)
-            ],
-        )
-        try:
-            problem.solve(solver=cp.HIGHS)
-        except cp.SolverError:
-            return centre, 0.0
-        if step.value is None or weights.value is None or closed.value is None:
-            return centre, 0.0
-        optimum = Point(
-            centre.x + reach * step.value[:count], centre.position + _mixer(offsets) @ weights.value
-        )
-        return optimum, float(np.round(closed.value, 9))
+        even = reach * np.arange(-(points // 2), points // 2 + 1) / (points // 2)
+        kinks = np.clip(self._kinks - centre.position[:, None], -reach, reach)
+        offsets = np.hstack([np.tile(even, (len(kinks), 1)), kinks])
+        here = self._coordinates(centre.position[:, None])
+        grids = self._coordinates(centre.position[:, None] + offsets) - here
+        stretches = (offsets[:, :, None] > kinks[:, None]), (offsets[:, :, None] < kinks[:, None])
+        held, anchor = np.zeros(len(offsets), dtype=bool), np.zeros(len(offsets))
+        for _ in range(_MOST_TRIES):
+            found = _optimum(slopes, gaps / reach, grids / reach, offsets / reach, self._weight)
+            if found is None:
+                return centre, 0.0
+            step, weights, closed = found
+            move = (weights * offsets).sum(axis=1)
+            above, below = (((weights[:, :, None] * side).sum(axis=1) > 1e-9) for side in stretches)
+            crossed = ((move[:, None] > kinks) != (anchor[:, None] > kinks)) & (abs(kinks) < reach)
+            astray = np.where(held, crossed.any(axis=1), (above & below).any(axis=1))
+            if not astray.any():
+                break
+            held, anchor = held | astray, np.where(astray, move, anchor)
+            start, tangent = self._tangents(centre.position + anchor)
+            lines = start[:, :, None] + tangent[:, :, None] * (offsets - anchor[:, None]) - here
+            grids = np.where(held[:, None], lines, grids)
+        return Point(centre.x + reach * step[: len(centre.x)], centre.position + move), closed
 
     def shadow_prices(self, point: Point, aim: Callable[[Namespace], Vector]) -> dict[str, Array]:
         """The dual values of the constraints, when `aim` is the maximand at this point.
 
-        Each curve is replaced by its tangent, which at a kink is that of its lower stretch.
+        Each curve is replaced by its tangent.
         """
         from scipy.sparse.linalg import splu
 
         v, rows = self.evaluate(point, slopes=True)
-        ends = self._coordinates(point.position[:, None] + np.array([-_DIFFERENCE, 0.0]))
-        tangents = [sparse.diags_array(d / _DIFFERENCE) for d in ends[:, :, 1] - ends[:, :, 0]]
+        tangents = [sparse.diags_array(slope) for slope in self._tangents(point.position)[1]]
         along = sparse.block_diag([sparse.eye_array(len(point.x)), sparse.vstack(tangents)])
         gradient = (sparse.csr_array(aim(v).jacobian()) @ along).toarray()[0]
         try:
@@ -171,20 +168,48 @@ class Program:
         parts = [self._curves[name].at(positions[part]) for name, part in self._families.items()]
         return np.concatenate(parts, axis=1)
 
-    def _offsets(self, centre: Point, reach: float, points: int) -> Array:
-        """Evenly spaced points for each curve, and its kinks where they are within reach."""
-        most = max(family.kinks.shape[1] for family in self._curves.values())
-        kinks = np.zeros((len(centre.position), most))
-        for name, part in self._families.items():
-            found = self._curves[name].kinks - centre.position[part, None]
-            kinks[part, : found.shape[1]] = np.clip(found, -reach, reach)
-        even = reach * np.arange(-(points // 2), points // 2 + 1) / (points // 2)
-        return np.hstack([np.tile(even, (len(kinks), 1)), kinks])
+    def _tangents(self, position: Array) -> tuple[Array, Array]:
+        """Coordinates and their slopes. At a kink, the slope is that of the lower stretch."""
+        ends = self._coordinates(position[:, None] + np.array([-_DIFFERENCE, 0.0]))
+        return ends[:, :, 1], (ends[:, :, 1] - ends[:, :, 0]) / _DIFFERENCE
 
     @staticmethod
     def _slopes(rows: Mapping[str, Row]) -> Matrix:
         blocks = [(row.gap / row.size).jacobian() for row in rows.values() if len(row.gap)]
         return sparse.vstack([sparse.csr_array(block) for block in blocks], format="csr")
+
+
+def _optimum(
+    slopes: Matrix, gaps: Array, grids: Array, offsets: Array, importance: Array
+) -> tuple[Array, Array, float] | None:
+    """The linear program: the change in each variable, and the weight on each grid point.
+
+    Changes are in units of the grids' reach, so that a fine grid is as well scaled as a coarse
+    one. If the grids cannot close the gaps, the optimum closes as large a share as they can.
+    """
+    import cvxpy as cp
+
+    if not (np.isfinite(slopes.data).all() and np.isfinite(grids).all()):
+        return None
+    loss = importance[:, None] * (np.abs(grids[0] * grids[1]) + _TIE_BREAK * offsets**2)
+    on_grids = sparse.vstack([_mixer(coordinate) for coordinate in grids])
+    step, closed = cp.Variable(slopes.shape[1]), cp.Variable(bounds=[0, 1])
+    weights = cp.Variable(offsets.size, nonneg=True)
+    problem = cp.Problem(
+        cp.Maximize(_REWARD * closed - loss.ravel() @ weights),  # (1)
+        [
+            slopes @ step == -closed * gaps,  # (2) to (9)
+            step[-on_grids.shape[0] :] == on_grids @ weights,
+            _mixer(np.ones_like(offsets)) @ weights == 1,  # (10), (11)
+        ],
+    )
+    try:
+        problem.solve(solver=cp.HIGHS)
+    except cp.SolverError:
+        return None
+    if step.value is None or weights.value is None or closed.value is None:
+        return None
+    return step.value, weights.value.reshape(offsets.shape), float(np.round(closed.value, 9))
 
 
 def relative_gaps(rows: Mapping[str, Row]) -> Array:

@@ -45,7 +45,9 @@ def multipliers(
     basket = v.PQ @ b.QH.reshape(len(s.C), -1)
     basket += np.bincount(s.home.codes[2], v.PHA * b.QHA, len(s.H))
     incomes = np.array([b.YI[s.household], v.YI[s.household], v.YI[s.household] * b.EH / basket])
-    before, after, real = np.array([incomes[:, members].sum(axis=1) for members in groups.values()]).T
+    before, after, real = np.array(
+        [incomes[:, members].sum(axis=1) for members in groups.values()]
+    ).T
     exchange = foreign_exchange(b, v, k)
     per_unit = 1 / exchange if exchange else np.nan
     return pd.DataFrame(
