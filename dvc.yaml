@@ -1,5 +1,5 @@
 # sampipe writes its own stages here from params.yaml (`sampipe sync`).
-# Stages that you add are kept.
+# Stages and plots that you add are kept.
 vars:
 - scenarios: {}
 - model/scenarios.yaml
@@ -133,6 +133,30 @@ stages:
       - report
     outs:
     - model/report.html
+    - model/results.xlsx
+    - model/figures
     metrics:
     - model/metrics.json:
         cache: false
+plots:
+- model/figures/macro.svg
+- model/figures/macro.csv:
+    template: bar_horizontal
+    x: change
+    y: bar
+    y_label: scenario
+    title: The economy as a whole, % change
+- model/figures/welfare.svg
+- model/figures/welfare.csv:
+    template: bar_horizontal
+    x: change
+    y: bar
+    y_label: scenario
+    title: Equivalent variation, % of base spending
+- model/figures/sectors.svg
+- model/figures/sectors.csv:
+    template: bar_horizontal
+    x: change
+    y: bar
+    y_label: scenario
+    title: Output, % change

@@ -11,6 +11,7 @@ import pandas as pd
 from sampipe.engine.dual import Array
 from sampipe.models.symbols import Symbol, long_table, percent_change
 from sampipe.sam import SAM
+from sampipe.sam.display import notebook_html
 
 
 @dataclass(frozen=True)
@@ -68,3 +69,17 @@ class Solution:
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
         return "\n  ".join(lines)
+
+    def _repr_html_(self) -> str:
+        gdp = self.gdp.set_index("description").drop(columns="item")
+        welfare = self.welfare.set_index("household")
+        return notebook_html(
+            f"Solution of the {self.model} model. "
+            + " ".join(self.scenario.shocks_in_words or ["No shock."]),
+            f"Closure: {' '.join(self.scenario.closure_in_words) or 'as the model states'}",
+            *(f"Warning: {warning}" for warning in self.warnings),
+            f"GDP, in {self.sam.units or 'the units of the SAM'}. Real values are at base prices.",
+            gdp.rename_axis(index=None).round(9),
+            "Equivalent (EV) and compensating (CV) variation. A gain is positive.",
+            welfare.rename_axis(index=None).round(9),
+        )

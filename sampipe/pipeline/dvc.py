@@ -22,14 +22,20 @@ from sampipe.files.text import read_text
 from sampipe.pipeline.manifest import PACKAGE, digest, software
 from sampipe.pipeline.project import PARAMS, Project, Stage
 from sampipe.pipeline.scenarios import SCENARIOS
+from sampipe.pipeline.stages.report import FIGURES
 
 SOFTWARE = "software"
 FINGERPRINTS = "processed/software.yaml"
 
 _HEADER = (
     "# sampipe writes its own stages here from params.yaml (`sampipe sync`).\n"
-    "# Stages that you add are kept.\n"
+    "# Stages and plots that you add are kept.\n"
 )
+_PLOTS = {
+    "macro": "The economy as a whole, % change",
+    "welfare": "Equivalent variation, % of base spending",
+    "sectors": "Output, % change",
+}
 _WATCHED = ("sampipe", "numpy", "scipy", "pandas", "pyarrow", "cvxpy", "great_expectations")
 _VERSION_FILES = (
     "_version_meson.py",
@@ -77,11 +83,16 @@ def sync(project: Project) -> None:
         new = pipeline(project)
         ours = (SOFTWARE, *project.stages)
         new["stages"] |= {k: x for k, x in old.get("stages", {}).items() if k not in ours}
-        new["vars"] += [x for x in old.get("vars", []) if x not in new["vars"]]
+        for part in ("vars", "plots"):
+            new[part] += [x for x in old.get(part, []) if _name(x) not in map(_name, new[part])]
     except (yaml.YAMLError, AttributeError, TypeError):
         raise InputError(f"{file} is damaged. Delete it and run `sampipe sync`.") from None
     if (new := {**old, **new}) != old:
         store.write_text(file, _HEADER + yaml.safe_dump(new, sort_keys=False, allow_unicode=True))
+
+
+def _name(entry: object) -> object:
+    return next(iter(entry), None) if isinstance(entry, dict) else entry
 
 
 def pipeline(project: Project) -> dict[str, Any]:
@@ -100,7 +111,16 @@ def pipeline(project: Project) -> dict[str, Any]:
     stages["solve"]["params"].append({SCENARIOS: ["scenarios.${key}"]})
     stages["solve"] = {"foreach": "${scenarios}", "do": stages["solve"]}
     # With no `scenarios:` in the file there are no solve stages, and the report stage solves.
-    return {"vars": [{"scenarios": {}}, SCENARIOS], "stages": stages}
+    return {"vars": [{"scenarios": {}}, SCENARIOS], "stages": stages, "plots": _plots()}
+
+
+def _plots() -> list[Any]:
+    """The report's bar charts: as pictures, which need no network, and as numbers."""
+    plots: list[Any] = []
+    for name, title in _PLOTS.items():
+        look = {"template": "bar_horizontal", "x": "change", "y": "bar", "y_label": "scenario"}
+        plots += [f"{FIGURES}/{name}.svg", {f"{FIGURES}/{name}.csv": {**look, "title": title}}]
+    return plots
 
 
 def _entry(project: Project, stage: Stage) -> dict[str, Any]:

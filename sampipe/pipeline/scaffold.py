@@ -25,7 +25,13 @@ IGNORED = """\
 !/processed/README.md
 /model/calibration/
 /model/runs/
+/model/multipliers/
+/model/sweep/
+/model/figures/
 /model/report.html
+/model/results.xlsx
+/dvc_plots/
+~$*
 *.partial
 """
 

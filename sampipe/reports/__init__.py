@@ -1,1 +1,1 @@
-"""Pages for people: self-contained HTML that opens offline."""
+"""What people read and take away: pages that open offline, figures, workbooks and exports."""

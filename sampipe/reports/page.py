@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
 from sampipe.errors import amount
+
+if TYPE_CHECKING:
+    import jinja2
 
 
 def signed(value: float | None, digits: int = 2) -> str:
@@ -16,6 +20,11 @@ def signed(value: float | None, digits: int = 2) -> str:
 
 
 def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(**values)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     import jinja2
 
     environment = jinja2.Environment(
@@ -27,4 +36,4 @@ def render(template: str, **values: Any) -> str:
         keep_trailing_newline=True,
     )
     environment.filters.update(amount=amount, signed=signed)
-    return environment.get_template(template).render(**values)
+    return environment

@@ -1,57 +1,101 @@
-"""The results report, which sets scenarios side by side."""
+"""The results report, which sets scenarios side by side, and its figures."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+from markupsafe import Markup
 
+from sampipe.files import store
+from sampipe.reports import figures, views
 from sampipe.reports.page import render
-from sampipe.sam import SAM
+from sampipe.reports.study import Run, Study
+from sampipe.reports.summary import findings, headlines
+from sampipe.reports.table import Table
 
-_MOST_ROWS = 40
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+__all__ = ["Run", "figure", "figure_files", "results_page", "table_html"]
+
+FIGURES = ("macro", "welfare", "sectors", "paths")
+
+_CHECKS = {
+    "largest_residual": "largest error in an equation",
+    "walras": "Walras' law: the market left out, as a share of the largest account",
+    "sam_gap": "largest gap in the new SAM, as a share of its account",
+    "iterations": "solver steps",
+}
 
 
-@dataclass(frozen=True, eq=False)
-class Run:
-    """A stored scenario: its manifest, and its tables by name (`results`, `gdp`, `welfare`)."""
+def figure(study: Study, name: str) -> Figure:
+    """One of `FIGURES`, or the changes in any variable."""
+    tables = views.several(study, name)
+    if name == "paths":
+        return figures.lines(tables, "Paths over time", tables[0].unit)
+    table = next((x for x in reversed(tables) if x.changes), tables[0])
+    return figures.bars(table.ranked() if table.symbol == name else table)
 
-    name: str
-    manifest: Mapping[str, Any]
-    tables: Mapping[str, pd.DataFrame]
+
+def figure_files(study: Study, forms: Sequence[str] = ("svg", "png")) -> dict[str, bytes]:
+    """Those of `FIGURES` for which the study has results, and each bar chart's numbers."""
+    if not study.runs:
+        return {}
+    tables = {"macro": views.macro(study), "welfare": views.welfare(study)}
+    if output := views.output(study):
+        tables["sectors"] = output[0]
+    files = figures.files("paths", figure(study, "paths"), forms) if views.paths(study) else {}
+    for name, table in tables.items():
+        if len(table.frame):
+            files |= figures.files(name, figures.bars(table), forms)
+            files[f"{name}.csv"] = store.csv_bytes(table.to_long())
+    return files
+
+
+def table_html(table: Table) -> Markup:
+    """A table in the report's style, for a further section."""
+    return Markup(render("table.html", table=table))
 
 
 def results_page(
-    sam: SAM, symbols: pd.DataFrame, runs: Sequence[Run], failures: Mapping[str, str]
+    study: Study,
+    drawn: Mapping[str, bytes] | None = None,
+    sections: Sequence[tuple[str, Markup]] = (),
 ) -> str:
-    """`sam` is the model's base, `symbols` its `describe()`, `failures` the unsolved scenarios."""
-    described = dict(zip(sam.names, sam.descriptions, strict=True))
+    """The page. `drawn` holds the `figure_files`, if they have been made already.
 
-    def across(table: str, key: str, column: str, variable: str = "") -> pd.DataFrame:
-        parts = {}
-        for run in runs:
-            frame = run.tables[table]
-            frame = frame[frame["variable"] == variable] if variable else frame
-            parts[run.name] = frame.set_index(key)[column]
-        found = pd.DataFrame(parts)
-        if len(found) > _MOST_ROWS:
-            found = found.loc[found.abs().max(axis=1).nlargest(_MOST_ROWS).index]
-        return found.rename(index=lambda x: f"{described[x]} ({x})" if described.get(x) else x)
+    `sections` are further titles and contents. Join these from `table_html` and `figures.image`;
+    plain text among them is escaped.
+    """
+    files = figure_files(study, ["svg"]) if drawn is None else drawn
 
-    tables = [
-        ("Real GDP and its parts, % change", across("gdp", "description", "real_percent_change")),
-        (
-            "Welfare: equivalent variation, % of base spending",
-            across("welfare", "household", "EV_percent"),
-        ),
-    ]
-    meanings = symbols.set_index("name")["description"]
-    for name in ("EXR", "WF", "QA", "QE", "QM", "PQ"):
-        if name in meanings:
-            title = f"{meanings[name].capitalize()} ({name}), % change"
-            tables.append((title, across("results", "index1", "percent_change", name)))
+    def picture(name: str, description: str) -> str:
+        svg = files.get(f"{name}.svg")
+        return figures.image(svg, description) if svg else ""
+
     return render(
-        "results.html", sam=sam, runs=runs, failures=failures, tables=tables, most=_MOST_ROWS
+        "results.html",
+        study=study,
+        sections=sections,
+        picture=picture,
+        show=table_html,
+        **(_contents(study) if study.runs else {}),
     )
+
+
+def _contents(study: Study) -> dict[str, Any]:
+    checks = dict.fromkeys(name for run in study.runs for name in run.manifest["checks"])
+    return {
+        "headlines": headlines(study),
+        "findings": findings(study),
+        "gdp": views.gdp(study),
+        "nominal": views.gdp(study, "nominal"),
+        "scalars": views.scalars(study),
+        "welfare": [views.welfare(study), views.welfare(study, "EV")],
+        "incomes": views.incomes(study),
+        "sectors": [*views.output(study), *views.trade_and_prices(study)],
+        "paths": views.paths(study),
+        "own": [table for tables in views.own_tables(study).values() for table in tables],
+        "checks": {name: _CHECKS.get(name, name.replace("_", " ")) for name in checks},
+    }

@@ -1,8 +1,10 @@
-"""The results report and the metrics of all scenarios."""
+"""The results report, its figures, the workbook and the metrics of all scenarios."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+
+from markupsafe import Markup
 
 from sampipe.files import store
 from sampipe.pipeline import runs
@@ -10,7 +12,12 @@ from sampipe.pipeline.project import Project, Stage, StageSettings
 from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
 from sampipe.pipeline.stages.calibrate import CALIBRATION
 from sampipe.pipeline.stages.solve import METRICS, REPORT, manifest, solve_all
-from sampipe.reports.results import results_page
+from sampipe.pipeline.stored import load_study, source_sams
+from sampipe.reports import results
+from sampipe.reports.workbook import study_workbook
+
+FIGURES = "model/figures"
+WORKBOOK = "model/results.xlsx"
 
 
 class Settings(StageSettings):
@@ -29,15 +36,28 @@ def run(project: Project) -> Iterator[str]:
     }
     if stale:
         yield from solve_all(project, stale)
-    solved = [runs.read_run(folder / name) for name in scenarios if name not in failures]
-    names, _ = store.read_parquet(project.made(f"{CALIBRATION}/names.parquet"))
-    page = results_page(project.load_sam(f"{CALIBRATION}/sam"), names, solved, failures)
-    figures = {run.name: runs.metrics(run.tables) for run in solved}
-    store.write_files(project.root, {REPORT: page.encode(), METRICS: store.json_bytes(figures)})
-    yield f"Wrote {REPORT}."
+    study = load_study(project, [name for name in scenarios if name not in failures], failures)
+    drawn = results.figure_files(study)
+    sections: list[tuple[str, Markup]] = []
+    page = results.results_page(study, drawn, sections)
+    metrics = {run.name: runs.metrics(run.tables) for run in study.runs}
+    remove_figures(project)
+    project.path(FIGURES).mkdir(exist_ok=True)
+    store.write_files(project.path(FIGURES), drawn)
+    store.write_files(project.root, {REPORT: page.encode(), METRICS: store.json_bytes(metrics)})
+    # Last, since it cannot be replaced on Windows while it is open in Excel.
+    store.write_bytes(project.path(WORKBOOK), study_workbook(study, source_sams(project)))
+    yield f"Wrote {REPORT}, {WORKBOOK} and {FIGURES}."
     for old in sorted(folder.glob(f"*/{runs.MANIFEST}")):
         if old.parent.name not in scenarios:
             yield f"{runs.RUNS}/{old.parent.name} is from a scenario that is no longer listed."
+
+
+def remove_figures(project: Project) -> None:
+    """Remove the figures that sampipe draws, so that none outlives its results."""
+    for name in results.FIGURES:
+        for form in ("svg", "png", "csv"):
+            runs.remove(project.path(f"{FIGURES}/{name}.{form}"))
 
 
 STAGE = Stage(
@@ -45,8 +65,8 @@ STAGE = Stage(
     Settings,
     run,
     [runs.RUNS, SCENARIOS, f"{CALIBRATION}/{runs.MANIFEST}"],
-    [REPORT],
+    [REPORT, WORKBOOK, FIGURES],
     ["reports"],
-    ["jinja2", "matplotlib"],
+    ["jinja2", "matplotlib", "xlsxwriter"],
     metrics=[METRICS],
 )

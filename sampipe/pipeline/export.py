@@ -1,0 +1,144 @@
+"""Taking results and SAMs away: figures, tables, workbooks and files for other tools."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sampipe.errors import InputError, unknown
+from sampipe.files import store
+from sampipe.files.text import PathLike
+from sampipe.models.solution import Solution
+from sampipe.pipeline import runs, stored
+from sampipe.pipeline.project import PARAMS, Project
+from sampipe.pipeline.stages import open_project
+from sampipe.pipeline.stages.balance import BALANCED
+from sampipe.readers.sam import read_sam
+from sampipe.reports import exchange, figures, views, workbook
+from sampipe.reports.results import figure, results_page
+from sampipe.reports.study import Study, study_of
+from sampipe.sam import SAM, storage
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Results = Solution | Mapping[str, Solution] | Sequence[Solution] | PathLike
+
+_GAMS = ("gms", "inc", "gams")
+_SAM_WRITERS: dict[str, Callable[[SAM], bytes]] = {
+    "xlsx": workbook.sam_workbook,
+    "csv": storage.sam_csv,
+    "parquet": storage.sam_parquet,
+    **dict.fromkeys(_GAMS, exchange.gams_text),
+}
+_FORMATS = (*_SAM_WRITERS, "pymrio", "html", *figures.FORMATS)
+
+
+def plot(results: Results, table: str = "sectors", path: PathLike | None = None) -> Figure:
+    """A figure of the report, as a matplotlib figure, also saved to `path` if one is given.
+
+    `results` is a solution, a dict of them by name, or the folder of a project or of one run.
+    `table` is `macro`, `gdp`, `welfare`, `sectors`, `paths`, or the name of any variable.
+    """
+    form = None if path is None else _format(path, None, figures.FORMATS)
+    drawn = figure(_study(results), table)
+    if path is not None and form:
+        store.write_bytes(path, figures.to_bytes(drawn, form))
+    return drawn
+
+
+def export(
+    source: SAM | Results, path: PathLike, table: str | None = None, *, format: str | None = None
+) -> None:
+    """Write a SAM or results in the format that the ending of `path`, or `format`, names.
+
+    A SAM, or its file: xlsx, csv, parquet, gms (GAMS include text), or `format="pymrio"` (a
+    folder). Results, as for `plot`: xlsx (a workbook) or html (the report); or, with a `table`,
+    csv, xlsx, svg, png or pdf. A project's SAM is its balanced one.
+    """
+    form = _format(path, format, _FORMATS)
+    is_file = isinstance(source, str | os.PathLike) and not Path(source).is_dir()
+    if isinstance(source, SAM) or is_file or form in (*_GAMS, "pymrio", "parquet"):
+        sam = _sam(source)
+        if table or form not in (*_SAM_WRITERS, "pymrio"):
+            raise InputError(
+                f"{path}: a SAM is exported whole, as xlsx, csv, parquet, gms or pymrio. "
+                "Tables, figures and html need results: give a project's folder or a solution."
+            )
+        if form == "pymrio":
+            store.write_files(path, exchange.pymrio_files(sam))
+        else:
+            store.write_bytes(path, _SAM_WRITERS[form](sam))
+        return
+    study = _study(source)
+    if table:
+        content = _one_table(study, table, form)
+    elif form == "xlsx":
+        root = _root(source) if isinstance(source, str | os.PathLike) else None
+        content = workbook.study_workbook(study, stored.source_sams(root) if root else ())
+    elif form == "html":
+        content = results_page(study).encode()
+    else:
+        raise InputError(
+            f"{path} can hold only one table. Say which, such as `--table welfare`: macro, gdp, "
+            "welfare, sectors, or any variable that `sampipe describe` lists."
+        )
+    store.write_bytes(path, content)
+
+
+def _one_table(study: Study, name: str, form: str) -> bytes:
+    if form in figures.FORMATS:
+        return figures.to_bytes(figure(study, name), form)
+    if form == "html":
+        raise InputError("The html report holds every table. For one table, use csv or xlsx.")
+    tables = views.several(study, name)
+    if form == "xlsx":
+        return workbook.tables_workbook(name, tables)
+    return store.csv_bytes(views.stacked(tables))
+
+
+def _format(path: PathLike, asked: str | None, known: Sequence[str]) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the path of a file to write, but got a {type(path).__name__}.")
+    form = (asked or Path(path).suffix).lower().lstrip(".")
+    if form not in known:
+        raise unknown("format" if asked else "file ending", form, known, str(path))
+    return form
+
+
+def _root(folder: PathLike) -> Project:
+    """The project that a folder is, or that holds it as one of its runs."""
+    path = Path(folder)
+    if (path / PARAMS).is_file():
+        return open_project(path)
+    if root := stored.project_of(path):
+        return open_project(root)
+    raise InputError(
+        f"{path.resolve()} is neither a project, which has a {PARAMS}, nor one of the folders in "
+        f"a project's {runs.RUNS}. Go to the project's folder, or name it."
+    )
+
+
+def _study(results: object) -> Study:
+    if not isinstance(results, str | os.PathLike):
+        return study_of(results)
+    whole = (Path(results) / PARAMS).is_file()
+    return stored.open_study(_root(results), () if whole else [Path(results).resolve().name])
+
+
+def _sam(source: Any) -> SAM:
+    if isinstance(source, SAM):
+        return source
+    if isinstance(source, Solution):
+        return source.sam
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"This format holds one SAM, but got a {type(source).__name__}.")
+    if not Path(source).is_dir():
+        return read_sam(source)
+    if (Path(source) / runs.MANIFEST).is_file():
+        return read_sam(Path(source) / "sam.parquet")
+    project = _root(source)
+    stored.warn_if_stale(project, stored.manifests(project))
+    return project.load_sam(BALANCED)

@@ -1,0 +1,124 @@
+"""Reading a project's stored results back, and telling whether they are still current."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from sampipe.errors import InputError, SampipeWarning, listing, unknown
+from sampipe.files import store
+from sampipe.pipeline import runs
+from sampipe.pipeline.manifest import digest, file_hash
+from sampipe.pipeline.project import PARAMS, Project
+from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
+from sampipe.pipeline.stages.balance import BALANCED
+from sampipe.pipeline.stages.calibrate import CALIBRATION
+from sampipe.reports.study import Run, Study, variables_in
+from sampipe.sam import SAM
+
+Manifest = Mapping[str, Any]
+
+
+def load_study(
+    project: Project, names: Sequence[str], failures: Mapping[str, str] | None = None
+) -> Study:
+    """The runs of these scenarios, with the calibration that describes them."""
+    described, _ = store.read_parquet(project.made(f"{CALIBRATION}/names.parquet"))
+    return Study(
+        project.load_sam(f"{CALIBRATION}/sam"),
+        variables_in(described),
+        [runs.read_run(project.path(runs.RUNS) / name) for name in names],
+        {name: project.load_sam(f"{runs.RUNS}/{name}/sam") for name in names},
+        failures or {},
+    )
+
+
+def source_sams(project: Project) -> list[tuple[str, SAM]]:
+    """The SAMs, besides the model's, that go into a project's workbook."""
+    made = project.path(f"{BALANCED}.parquet").exists()
+    return [("balanced", project.load_sam(BALANCED))] if made else []
+
+
+def stored_scenarios(project: Project) -> list[str]:
+    """The scenarios that have whole runs: first those that are listed, in their order."""
+    found = [file.parent.name for file in project.path(runs.RUNS).glob(f"*/{runs.MANIFEST}")]
+    listed = list(read_scenarios(project)) if project.path(SCENARIOS).exists() else []
+    return [name for name in listed if name in found] + sorted(set(found) - set(listed))
+
+
+def manifests(project: Project) -> list[Manifest]:
+    """Those of the runs of listed scenarios."""
+    files = (project.path(runs.RUNS) / name / runs.MANIFEST for name in read_scenarios(project))
+    return [store.read_json(file) for file in files if file.is_file()]
+
+
+def changed_since(project: Project, manifest: Manifest) -> list[str]:
+    """The user's files that have changed since a run was made. A newer sampipe is no change."""
+    changed = [
+        name
+        for name, stored in manifest["inputs"].items()
+        if not project.path(name).exists() or file_hash(project.path(name)) != stored
+    ]
+    for stage, stored in manifest["settings"].items():
+        settings = project.settings[stage]
+        now = settings.model_dump(mode="json")
+        if any(now.get(key) != stored.get(key) for key in {*stored, *settings.model_fields_set}):
+            changed.append(PARAMS)
+    scenario = read_scenarios(project).get(manifest["name"])
+    if not scenario or digest(scenario.model_dump(mode="json")) != manifest["scenario_hash"]:
+        changed.append(SCENARIOS)
+    return list(dict.fromkeys(changed))
+
+
+def warn_if_stale(project: Project, chosen: Sequence[Manifest]) -> None:
+    changes = {x["name"]: found for x in chosen if (found := changed_since(project, x))}
+    if changes:
+        files = dict.fromkeys(file for found in changes.values() for file in found)
+        warnings.warn(
+            f"The results of {listing(changes)} are older than your changes to {listing(files)}. "
+            "Run `sampipe run` to bring them up to date.",
+            SampipeWarning,
+            stacklevel=2,
+        )
+
+
+def open_study(project: Project, only: Sequence[str] = ()) -> Study:
+    """A project's results as they stand, with a warning if they are out of date."""
+    _ = project.params
+    listed, solved = list(read_scenarios(project)), stored_scenarios(project)
+    for name in only:
+        if name not in (*listed, *solved):
+            raise unknown("scenario", name, listed, SCENARIOS)
+    wanted = list(dict.fromkeys(only or listed))
+    absent = [name for name in wanted if name not in solved]
+    message = f"There are no results for {listing(absent)}. Run `sampipe run` or `dvc repro`."
+    if absent and (only or absent == wanted):
+        raise InputError(message)
+    if absent:
+        warnings.warn(message, SampipeWarning, stacklevel=2)
+    study = load_study(project, [name for name in wanted if name in solved])
+    calibration = store.read_json(project.made(f"{CALIBRATION}/{runs.MANIFEST}"))
+    if mixed := [run.name for run in study.runs if not _rests_on(run, calibration)]:
+        raise InputError(
+            f"The results of {listing(mixed)} come from other data or settings than the model in "
+            f"{CALIBRATION}, so they cannot be shown with it. Run `sampipe run` or `dvc repro`."
+        )
+    warn_if_stale(project, [run.manifest for run in study.runs])
+    return study
+
+
+def _rests_on(run: Run, calibration: Manifest) -> bool:
+    return all(
+        run.manifest[part].get(name) == value
+        for part in ("inputs", "settings")
+        for name, value in calibration[part].items()
+    )
+
+
+def project_of(run_folder: Path) -> Path | None:
+    """The project in which a run's folder lies, if it is still in one."""
+    root = run_folder.resolve().parent.parent.parent
+    inside = run_folder.resolve().parent == root / runs.RUNS
+    return root if inside and (root / PARAMS).is_file() else None

@@ -1,0 +1,128 @@
+"""A SAM in the terms of other tools: GAMS and pymrio."""
+
+from __future__ import annotations
+
+import io
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from sampipe.errors import InputError, listing
+from sampipe.files import store
+from sampipe.sam import SAM
+from sampipe.sam.roles import PRODUCTION
+
+_LABEL_BYTES, _TEXT_BYTES = 63, 255  # GAMS's limits
+_REGION = "home"
+
+
+def _quoted(text: str) -> str:
+    return f'"{text}"' if "'" in text else f"'{text}'"
+
+
+def _explanation(text: str) -> str:
+    """Explanatory text. GAMS would read what lies between two percent signs as a variable."""
+    plain = "".join(x if x.isprintable() else " " for x in text).replace('"', "'")
+    cut = plain.replace("%", " percent").encode()[:_TEXT_BYTES].decode(errors="ignore")
+    return f' "{cut}"' if cut else ""
+
+
+def _check_labels(names: tuple[str, ...]) -> None:
+    folded = Counter(name.encode().lower() for name in names)
+    faults: dict[str, Callable[[str], bool]] = {
+        f"are longer than {_LABEL_BYTES} bytes": lambda x: len(x.encode()) > _LABEL_BYTES,
+        "hold both kinds of quote mark": lambda x: "'" in x and '"' in x,
+        "hold two percent signs": lambda x: x.count("%") > 1,
+        "hold control characters": lambda x: any(letter < " " for letter in x),
+        "differ only in letter case": lambda x: folded[x.encode().lower()] > 1,
+    }
+    for fault, applies in faults.items():
+        if unfit := [name for name in names if applies(name)]:
+            raise InputError(
+                f"GAMS cannot take names that {fault}: {listing(unfit, 4)}. "
+                "Rename these accounts, in the table or with a mapping."
+            )
+
+
+def gams_text(sam: SAM) -> bytes:
+    """An include file that declares the set `ac`, its roles and the parameter `SAM`."""
+    _check_labels(sam.names)
+    labels = [_quoted(name) for name in sam.names]
+    about = ", ".join(str(x) for x in ("social accounting matrix", sam.year, sam.units) if x)
+    accounts = zip(labels, sam.descriptions, strict=True)
+    roles = [f"{x}.{role}" for x, role in zip(labels, sam.roles, strict=True) if role]
+    cells = [
+        f"{labels[i]}.{labels[j]} {sam.values.item(i, j)!r}"
+        for i, j in np.argwhere(sam.values).tolist()
+    ]
+    blocks = {
+        'Set ac "accounts"': [f"{label}{_explanation(text)}" for label, text in accounts],
+        'Set acrole(ac,*) "the role of each account"': roles,
+        f"Parameter SAM(ac,ac){_explanation(about)}": cells,
+    }
+    lines = ["* Written by sampipe. In SAM(row, column), the column pays the row.", "$offDigit"]
+    for head, members in blocks.items():
+        body = [f"{head} /", *(f"  {member}" for member in members), "/;"]
+        lines += ["", *(body if members else [f"{head};"])]
+    return "\n".join([*lines, ""]).encode()
+
+
+def pymrio_files(sam: SAM) -> dict[str, bytes]:
+    """A folder that `pymrio.load_all` opens: Z, Y and an extension of primary inputs.
+
+    Every activity, commodity and margin is a sector, so no cell changes and nothing is assumed.
+    """
+    sam.require_roles("An export to pymrio")
+    inside = sam.at(*PRODUCTION)
+    if not len(inside):
+        raise InputError("pymrio needs sectors. Give some accounts the role activity or sector.")
+    outside = np.setdiff1d(np.arange(len(sam.names)), inside)
+    buyers = outside[sam.values[np.ix_(inside, outside)].any(axis=0)]
+    inputs = outside[sam.values[np.ix_(outside, inside)].any(axis=1)]
+    names = np.array(sam.names)
+    sectors = pd.MultiIndex.from_product([[_REGION], names[inside]], names=["region", "sector"])
+    uses = pd.MultiIndex.from_product([[_REGION], names[buyers]], names=["region", "category"])
+    kinds = pd.Index(names[inputs], name="inputtype")
+    unit = sam.units or "money"
+    core = {
+        "Z": pd.DataFrame(sam.values[np.ix_(inside, inside)], sectors, sectors),
+        "Y": pd.DataFrame(sam.values[np.ix_(inside, buyers)], sectors, uses),
+        "unit": pd.DataFrame({"unit": unit}, sectors),
+    }
+    extension = {
+        "F": pd.DataFrame(sam.values[np.ix_(inputs, inside)], kinds, sectors),
+        "unit": pd.DataFrame({"unit": unit}, kinds),
+    }
+    about = {
+        "description": f"From a {sam!r}",
+        "name": "sampipe",
+        "system": "",
+        "version": str(sam.year or ""),
+        "history": [],
+    }
+    return {
+        "metadata.json": store.json_bytes(about),
+        **_pymrio_part("", core, {"systemtype": "IOSystem"}),
+        **_pymrio_part(
+            "factor_inputs/", extension, {"systemtype": "Extension", "name": "Factor Inputs"}
+        ),
+    }
+
+
+def _pymrio_part(
+    folder: str, tables: dict[str, pd.DataFrame], about: dict[str, str]
+) -> dict[str, bytes]:
+    """Parquet, since pymrio's text reader would turn the code 001 into a number."""
+    files, listed = {}, {}
+    for name, table in tables.items():
+        out = io.BytesIO()
+        table.to_parquet(out)
+        files[f"{folder}{name}.parquet"] = out.getvalue()
+        listed[name] = {
+            "name": f"{name}.parquet",
+            "nr_index_col": str(table.index.nlevels),
+            "nr_header": str(table.columns.nlevels),
+        }
+    return files | {f"{folder}file_parameters.json": store.json_bytes({"files": listed, **about})}

@@ -1,0 +1,141 @@
+"""Solved scenarios of one model, in the form that reports, figures and exports read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sampipe.errors import InputError
+from sampipe.models.solution import Solution
+from sampipe.models.symbols import UNITS
+from sampipe.models.tables import no_paths
+from sampipe.sam import SAM
+
+_COMMON = ("gdp", "welfare", "paths")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A scenario's manifest, and its tables: `results`, `gdp`, `welfare`, `tables`, `paths`."""
+
+    name: str
+    manifest: Mapping[str, Any]
+    tables: Mapping[str, pd.DataFrame]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A reported variable. `unit` is a key of `UNITS`."""
+
+    name: str
+    description: str
+    unit: str
+    dimensions: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """Runs side by side.
+
+    `sam` is the model's base or, if `has_base` is false, any SAM with the same accounts.
+    `sams` holds each run's SAM, and `failures` says why other scenarios have no results.
+    """
+
+    sam: SAM
+    variables: Sequence[Variable]
+    runs: Sequence[Run]
+    sams: Mapping[str, SAM] = field(default_factory=dict)
+    failures: Mapping[str, str] = field(default_factory=dict)
+    has_base: bool = True
+
+    @property
+    def money(self) -> str:
+        return self.sam.units or "the SAM's units"
+
+    @cached_property
+    def _descriptions(self) -> dict[str, str]:
+        return dict(zip(self.sam.names, self.sam.descriptions, strict=True))
+
+    def describe(self, *accounts: str) -> str:
+        """Accounts in plain words, as far as they have descriptions."""
+        return ", ".join(self._descriptions.get(name) or name for name in accounts if name)
+
+
+def variables_in(names: pd.DataFrame) -> list[Variable]:
+    """The variables of a model's `describe()`."""
+    units = {words: unit for unit, words in UNITS.items()}
+    return [
+        Variable(
+            row["name"],
+            row["description"],
+            units.get(row["unit"], row["unit"]),
+            tuple(filter(None, row["dimensions"].split(", "))),
+        )
+        for row in names[names["kind"] == "variable"].to_dict("records")
+    ]
+
+
+def long_form(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Tables as (table, row, column, value). A row is named by its text cells."""
+    cells = []
+    for name, table in tables.items():
+        numbers = table.select_dtypes("number")
+        labels = table.drop(columns=numbers.columns).to_numpy().tolist()
+        for words, values in zip(labels, numbers.to_numpy(dtype=float).tolist(), strict=True):
+            row = ", ".join(filter(None, map(str, words)))
+            cells += [(name, row, str(c), x) for c, x in zip(numbers, values, strict=True)]
+    frame = pd.DataFrame(cells, columns=["table", "row", "column", "value"])
+    return frame.astype({"table": "str", "row": "str", "column": "str", "value": float})
+
+
+def run_of(name: str, solution: Solution) -> Run:
+    manifest = {
+        "model": solution.model,
+        "scenario": asdict(solution.scenario),
+        "checks": dict(solution.checks),
+        "warnings": list(solution.warnings),
+    }
+    own = {key: table for key, table in solution.tables.items() if key not in _COMMON}
+    tables = {"paths": no_paths(), **solution.tables}
+    return Run(name, manifest, {**tables, "results": solution.to_frame(), "tables": long_form(own)})
+
+
+def study_of(results: object) -> Study:
+    """A study from one solution, a list of them, or a dict of them by name."""
+    if isinstance(results, Solution):
+        results = {"scenario": results}
+    elif isinstance(results, list | tuple):
+        results = {f"scenario {number}": x for number, x in enumerate(results, 1)}
+    given: list[Any] = list(results.values()) if isinstance(results, Mapping) else [results]
+    odd = next((type(x).__name__ for x in given if not isinstance(x, Solution)), "")
+    if odd or not given or not isinstance(results, Mapping):
+        raise InputError(
+            "Expected a solution, a dict of solutions by name, or a project's folder, but got "
+            f"{f'a {odd}' if odd else 'no solution'}. A solution is what `model.solve` returns."
+        )
+    first: Solution = given[0]
+    if len({(x.model, x.sam.names, x.sam.units) for x in given}) > 1:
+        raise InputError(
+            "These solutions have different models, accounts or units, so they cannot share a "
+            "table. Show them one at a time, or use `compare`."
+        )
+    variables = [
+        Variable(s.name, s.description, s.unit, tuple(d.name for d in s.index.dimensions))
+        for s in first._symbols.values()
+        if s.kind == "variable"
+    ]
+    runs = [run_of(str(name), solution) for name, solution in results.items()]
+    sams = {str(name): solution.sam for name, solution in results.items()}
+    return Study(first.sam, variables, runs, sams, has_base=False)
+
+
+def common(columns: Iterable[pd.Series]) -> pd.Series | None:
+    """The values on which all columns agree, such as the base, or None if they differ."""
+    frame = pd.concat(list(columns), axis=1, ignore_index=True, sort=False)
+    low, high = frame.min(axis=1), frame.max(axis=1)
+    return low if np.allclose(low, high, rtol=1e-9, atol=1e-12, equal_nan=True) else None

@@ -1,0 +1,301 @@
+"""The tables of a study, with scenarios side by side.
+
+No model's names appear here. Output, trade, prices and wages are found by each variable's
+unit, dimensions and description, in the order in which its model lists them.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from sampipe.errors import InputError, amount, listing, unknown
+from sampipe.reports.study import Study, Variable, common
+from sampipe.reports.table import NOISE, Table, sentence_case
+
+PERCENT = "% change from the base"
+INDICES = ["index1", "index2", "index3"]
+
+_PRODUCERS = ("activity", "sector", "industry")
+_GOODS = ("commodity", "good", "sector")
+_PEOPLE = ("household", "institution", "consumer")
+_HEADLINES = {
+    "GDPMP": "real GDP",
+    "PRVCON": "real private consumption",
+    "FIXINV": "real investment",
+    "EXPORTS": "real exports",
+    "IMPORTS": "real imports",
+}
+
+
+def _column(study: Study, table: str, key: str, column: str) -> pd.DataFrame:
+    parts = {run.name: run.tables[table].set_index(key)[column] for run in study.runs}
+    return pd.concat(parts, axis=1, sort=False)
+
+
+def shared_base(frame: pd.DataFrame) -> pd.Series | None:
+    return common(column for _, column in frame.items())
+
+
+def _gdp_items(study: Study) -> dict[str, str]:
+    table = study.runs[0].tables["gdp"]
+    return dict(zip(table["item"], table["description"], strict=True))
+
+
+def side_by_side(rows: Mapping[str, pd.DataFrame]) -> list[pd.DataFrame]:
+    """The base, value and percent change of each scenario's results."""
+    return [
+        pd.concat({name: x[column] for name, x in rows.items()}, axis=1, sort=False)
+        for column in ("base", "value", "percent_change")
+    ]
+
+
+def gdp(study: Study, valuation: str = "real") -> Table:
+    frame = _column(study, "gdp", "item", f"{valuation}_percent_change")
+    bases = _column(study, "gdp", "item", "base")
+    exists = (bases.abs().max(axis=1) > 0) | (frame != 0).any(axis=1)
+    prices = "at base prices" if valuation == "real" else "at current prices"
+    return Table(
+        f"{valuation.capitalize()} GDP and its parts, {prices}",
+        PERCENT,
+        frame[exists],
+        _gdp_items(study),
+        shared_base(bases),
+        study.money,
+    )
+
+
+def macro(study: Study) -> Table:
+    """The few figures that sum up a scenario."""
+    table = gdp(study)
+    shown = table.only(item for item in _HEADLINES if item in table.frame.index)
+    return replace(
+        shown, title="Real GDP, spending and trade", descriptions=_HEADLINES, show_codes=False
+    )
+
+
+def welfare(study: Study, column: str = "EV_percent") -> Table:
+    """Equivalent or compensating variation, in money (`EV`) or in percent (`EV_percent`)."""
+    frame = _column(study, "welfare", "household", column)
+    kind = "equivalent" if column.startswith("EV") else "compensating"
+    return Table(
+        f"Households' gain or loss: {kind} variation",
+        "% of base spending" if column.endswith("percent") else study.money,
+        frame,
+        {name: study.describe(name) for name in frame.index},
+        shared_base(_column(study, "welfare", "household", "base_spending")),
+        f"spending, {study.money}",
+        column[:2],
+    )
+
+
+def _elements(rows: pd.DataFrame) -> pd.DataFrame:
+    """A variable's rows, by their members' names."""
+    members = zip(*(rows[index].tolist() for index in INDICES), strict=True)
+    return rows.set_axis([", ".join(filter(None, names)) for names in members])
+
+
+def _rows_of(study: Study, names: Sequence[str]) -> dict[str, pd.DataFrame]:
+    results = {run.name: run.tables["results"] for run in study.runs}
+    return {name: table[table["variable"].isin(names)] for name, table in results.items()}
+
+
+def unit_of(study: Study, variable: Variable) -> str:
+    return {
+        "money": study.money,
+        "quantity": "quantity",
+        "foreign": "foreign currency",
+        "rate": "%",
+    }.get(variable.unit, variable.unit)
+
+
+def variable_table(study: Study, variable: Variable) -> Table:
+    """A variable's changes: in percent, or in points if it is a rate."""
+    rows = {name: _elements(x) for name, x in _rows_of(study, [variable.name]).items()}
+    base, value, change = side_by_side(rows)
+    members = pd.concat(rows.values())[INDICES]
+    words = {code: study.describe(*names) for code, *names in members.itertuples()}
+    notes = []
+    if variable.unit == "rate":
+        change, base = 100 * (value - base), 100 * base
+    else:
+        if opened := [
+            f"{words[code] or variable.name} to {amount(x)} in {name}"
+            for name in value
+            for code, x in value[name][(base[name] == 0) & (value[name].abs() > NOISE)].items()
+        ]:
+            notes.append(f"From a base of zero, so with no percentage: {listing(opened, 8, '; ')}.")
+        if (base < 0).any(axis=None):
+            notes.append("Where the base is negative, a rise means that it becomes more negative.")
+    return Table(
+        sentence_case(variable.description),
+        "change from the base, percentage points" if variable.unit == "rate" else PERCENT,
+        change,
+        words | {"": variable.description},
+        shared_base(base),
+        unit_of(study, variable),
+        variable.name,
+        " ".join(notes),
+    )
+
+
+def scalars(study: Study) -> Table:
+    """The levels of economy-wide prices, balances and rates. Percentages would mislead here."""
+    chosen = {x.name: x for x in study.variables if not x.dimensions and x.name != "WALRAS"}
+    rows = {name: x.set_index("variable") for name, x in _rows_of(study, list(chosen)).items()}
+    base, value, _ = side_by_side(rows)
+    scale = pd.Series({name: 100 if chosen[name].unit == "rate" else 1 for name in value.index})
+    used = (value.abs().max(axis=1) > NOISE) | (base.abs().max(axis=1) > NOISE)
+    return Table(
+        "Prices, budgets and balances",
+        "levels",
+        value.mul(scale, axis=0)[used],
+        {
+            name: x.description + ("" if x.unit in ("price", "index") else f", {unit_of(study, x)}")
+            for name, x in chosen.items()
+        },
+        shared_base(base.mul(scale, axis=0)),
+        changes=False,
+    )
+
+
+def _by(study: Study, dimensions: Sequence[str], *units: str, about: str = "") -> list[Variable]:
+    return [
+        variable
+        for variable in study.variables
+        if len(variable.dimensions) == 1
+        and variable.dimensions[0] in dimensions
+        and variable.unit in units
+        and re.search(about, variable.description, re.IGNORECASE)
+    ]
+
+
+def output_variable(study: Study) -> Variable | None:
+    found = _by(study, _PRODUCERS, "quantity") or _by(study, _PRODUCERS, "index")
+    return next(iter(found or _by(study, _GOODS, "quantity")), None)
+
+
+def _tables(study: Study, variables: Iterable[Variable | None]) -> list[Table]:
+    tables = (variable_table(study, x) for x in dict.fromkeys(variables) if x)
+    return [_existing(table) for table in tables if len(_existing(table).frame)]
+
+
+def _existing(table: Table) -> Table:
+    """Without the rows that are zero before and after, such as exports of what is not traded."""
+    if table.base is None:
+        return table
+    absent = (table.base == 0) & (table.frame == 0).all(axis=1)
+    return table.only(table.frame.index[~absent])
+
+
+def output(study: Study) -> list[Table]:
+    """Output by sector, sorted by change, if the model has sectors."""
+    tables = _tables(study, [output_variable(study)])
+    return [replace(table.ranked(), title="Output by sector") for table in tables]
+
+
+def trade_and_prices(study: Study) -> list[Table]:
+    trade = _by(study, _GOODS, "quantity", about=r"^(\w+ )?(ex|im)ports\b")
+    prices = _by(study, _GOODS, "price", about="buyers|composite|consumer|purchaser")
+    chosen = [*trade, *(prices or _by(study, _GOODS, "price"))[:1]]
+    main = output_variable(study)
+    return [table.ranked() for table in _tables(study, (x for x in chosen if x != main))]
+
+
+def incomes(study: Study) -> list[Table]:
+    """Wages and rents, employment, and the incomes of factors and households."""
+    factors = [_by(study, ["factor"], unit) for unit in ("price", "quantity", "money")]
+    people = _by(study, _PEOPLE, "money", about="income") or _by(study, _PEOPLE, "money")
+    return _tables(study, (x for found in (*factors, people) for x in found[:1]))
+
+
+def own_tables(study: Study) -> dict[str, list[Table]]:
+    """The further tables that a model reports, with one table for each of their columns."""
+    joined = pd.concat([run.tables["tables"].assign(run=run.name) for run in study.runs])
+    found: dict[str, list[Table]] = {}
+    for name, cells in joined.groupby("table", sort=False):
+        again = cells.groupby(["run", "column", "row"]).cumcount()
+        rows = [f"{x} ({n + 1})" if n else x for x, n in zip(cells["row"], again, strict=True)]
+        frames = {
+            str(column): pd.concat(
+                {run: x.set_index("row")["value"] for run, x in part.groupby("run", sort=False)},
+                axis=1,
+                sort=False,
+            )
+            for column, part in cells.assign(row=rows).groupby("column", sort=False)
+        }
+        base = shared_base(frames["base"]) if "base" in frames and len(frames) > 1 else None
+        words = {row: study.describe(*row.split(", ")) for row in set(rows)}
+        found[str(name)] = [
+            Table(
+                sentence_case(str(name).replace("_", " ")),
+                column.replace("_", " ").replace("percent", "%"),
+                frame,
+                words,
+                base,
+                changes="change" in column,
+            )
+            for column, frame in frames.items()
+            if column != "base" or base is None
+        ]
+    return found
+
+
+def paths(study: Study, names: Sequence[str] = (), most: int = 6) -> list[Table]:
+    """Years by scenario, for some variables of dynamic runs: by default, the main ones."""
+    dynamic = [run for run in study.runs if len(run.tables["paths"])]
+    if not dynamic:
+        return []
+    joined = pd.concat([run.tables["paths"].assign(run=run.name) for run in dynamic])
+    known = {variable.name: variable.description for variable in study.variables}
+    items = _gdp_items(study)
+    main = output_variable(study)
+    wanted = names or [*_HEADLINES, *([main.name] if main else [])]
+    chosen = _elements(joined[joined["variable"].isin(wanted)])
+    found = []
+    for name in wanted:
+        rows = chosen[chosen["variable"] == name]
+        moved = rows["percent_change"].abs().groupby(level=0, sort=False).max()
+        for code in moved.sort_values(ascending=False, kind="stable").index:
+            part = rows.loc[[code]]
+            frame = part.pivot(index="year", columns="run", values="percent_change")
+            frame = frame.reindex(columns=list(dict.fromkeys(part["run"]))).rename(index=str)
+            subject = _HEADLINES.get(name) or known.get(name) or items.get(name, name)
+            member = study.describe(*part[INDICES].iloc[0])
+            title = sentence_case(f"{subject}: {member}" if member else subject)
+            found.append(Table(title, "% change from the baseline", frame, symbol=name))
+    return found[:most]
+
+
+def several(study: Study, name: str) -> list[Table]:
+    """The tables that a user asks for: a topic, a model's own table, or any variable."""
+    variables = {variable.name: variable for variable in study.variables}
+    topics: dict[str, Callable[[], list[Table]]] = {
+        "macro": lambda: [macro(study)],
+        "gdp": lambda: [gdp(study)],
+        "welfare": lambda: [welfare(study)],
+        "sectors": lambda: output(study),
+        "paths": lambda: paths(study),
+    }
+    if name in variables:
+        found = [variable_table(study, variables[name])]
+    elif name in topics:
+        found = topics[name]()
+    elif name in (own := own_tables(study)):
+        found = own[name]
+    else:
+        raise unknown("table or variable", name, [*topics, *own, *variables])
+    if not found or found[0].frame.empty:
+        raise InputError(f"These results have nothing to show for '{name}'. Choose another table.")
+    return found
+
+
+def stacked(tables: Sequence[Table]) -> pd.DataFrame:
+    """Tables as one, for a CSV file. Every row says what it measures, and in which unit."""
+    frames = [table.to_frame() for table in tables]
+    for table, frame in zip(tables, frames, strict=True):
+        frame.insert(frame.shape[1], "measure", f"{table.title}, {table.unit}", True)
+    return pd.concat(frames) if len(frames) > 1 else frames[0]

@@ -1,0 +1,276 @@
+"""Excel workbooks of SAMs and results. Text is always written as text, never as a formula."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import math
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sampipe.errors import InputError, listing
+from sampipe.reports import views
+from sampipe.reports.study import Study
+from sampipe.reports.summary import headlines
+from sampipe.reports.table import Table
+from sampipe.sam import SAM
+
+# Beyond these sizes a study's workbook would be slow to write and to open.
+_MOST_ELEMENTS = 5_000  # of one variable
+_MOST_FLOWS = 100_000  # in all the scenarios' SAMs
+
+_ROWS, _CHARACTERS = 1_048_576, 32_767  # Excel's limits
+_AMOUNT = "#,##0.000"
+_LOOKS: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 13},
+    "note": {"font_color": "#5b6776"},
+    "head": {"bold": True, "bg_color": "#e3e8ee", "bottom": 1, "text_wrap": True},
+    "number head": {
+        "bold": True,
+        "bg_color": "#e3e8ee",
+        "bottom": 1,
+        "text_wrap": True,
+        "align": "right",
+    },
+    "text": {"num_format": "@"},
+    "prose": {"num_format": "@", "text_wrap": True, "valign": "top"},
+    "amount": {"num_format": _AMOUNT},
+    "total": {"num_format": _AMOUNT, "bold": True},
+    "link": {"font_color": "#0b5c91", "underline": 1},
+}
+
+
+class Book:
+    """A workbook that starts with its contents."""
+
+    def __init__(self, book: Any, contents: bool) -> None:
+        self._book = book
+        self._looks = {name: book.add_format(look) for name, look in _LOOKS.items()}
+        self._taken = {"history"}  # Excel keeps this name for itself
+        self._contents = None
+        self._line = 2
+        if contents:
+            self._contents = self._sheet("Contents", "")
+            self._contents.write_string(0, 0, "Contents", self._looks["title"])
+            self._contents.set_column(0, 0, 32)
+            self._contents.set_column(1, 1, 100)
+
+    def _sheet(self, wanted: str, about: str) -> Any:
+        stem = re.sub(r"[\[\]:*?/\\'\x00-\x1f]", " ", wanted).strip() or "Sheet"
+        name, number = stem[:31], 1
+        while name.casefold() in self._taken:
+            number += 1
+            name = f"{stem[:26]} ({number})"
+        self._taken.add(name.casefold())
+        sheet = self._book.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        if self._contents is not None:
+            link = f"internal:'{name}'!A1"
+            self._contents.write_url(self._line, 0, link, self._looks["link"], name)
+            self.note(about)
+        return sheet
+
+    def note(self, text: str) -> None:
+        """A line on the sheet of contents."""
+        if self._contents is not None:
+            self._contents.write_string(self._line, 1, text[:_CHARACTERS], self._looks["prose"])
+            self._line += 1
+
+    def _grid(self, sheet: Any, top: int, frame: pd.DataFrame, looks: Sequence[Any]) -> None:
+        if top + len(frame) >= _ROWS:
+            raise InputError(f"{len(frame):,} rows are more than Excel holds. Export a CSV file.")
+        for j, (head, column) in enumerate(frame.items()):
+            kind = "number head" if column.dtype.kind in "fiu" else "head"
+            sheet.write_string(top, j, str(head), self._looks[kind])
+            for i, cell in enumerate(column.tolist(), top + 1):
+                if isinstance(cell, str):
+                    if cell:
+                        sheet.write_string(i, j, cell[:_CHARACTERS], looks[j])
+                elif cell is not None and math.isfinite(cell):
+                    sheet.write_number(i, j, cell, looks[j])
+
+    def frame(self, name: str, about: str, frame: pd.DataFrame, prose: bool = False) -> None:
+        """A plain table under one header row, ready to filter or pivot."""
+        sheet = self._sheet(name, about)
+        looks = []
+        for j, (head, column) in enumerate(frame.items()):
+            kind = column.dtype.kind
+            longest = (
+                12 if kind in "fiu" else max((len(str(x)) for x in column.tolist()), default=0)
+            )
+            sheet.set_column(
+                j, j, min(max(longest, min(len(str(head)), 24)) + 3, 70 if prose else 45)
+            )
+            text = "prose" if prose else "text"
+            looks.append(None if kind in "iu" else self._looks["amount" if kind == "f" else text])
+        self._grid(sheet, 0, frame, looks)
+        sheet.freeze_panes(1, 0)
+        sheet.repeat_rows(0)
+        if len(frame):
+            sheet.autofilter(0, 0, len(frame), frame.shape[1] - 1)
+
+    def tables(self, name: str, about: str, tables: Sequence[Table]) -> None:
+        """Tables one below another, each under its title and unit."""
+        if not (tables := [table for table in tables if len(table.frame)]):
+            return
+        sheet, top = self._sheet(name, about), 0
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 18)
+        sheet.set_column(1, 1, 52)
+        sheet.set_column(2, 2 + max(table.frame.shape[1] for table in tables), 18)
+        for table in tables:
+            title = f"{table.title} ({table.symbol})" if table.symbol else table.title
+            base = f"Base: {table.base_unit}." if table.base is not None and table.base_unit else ""
+            about = " ".join(filter(None, [f"{table.unit}.", base, table.note]))
+            sheet.write_string(top, 0, title, self._looks["title"])
+            sheet.write_string(top + 1, 0, about, self._looks["note"])
+            look = self._looks["amount"]
+            if table.changes:
+                form = "#,##0" + ("." + "0" * table.digits).rstrip(".")
+                look = self._book.add_format({"num_format": f"+{form};-{form};{form}"})
+            looks = [self._looks["text"]] * 2 + [self._looks["amount"]] * (table.base is not None)
+            self._grid(sheet, top + 2, table.to_frame(), looks + [look] * table.frame.shape[1])
+            top += len(table.frame) + 5
+
+    def sam(self, name: str, about: str, sam: SAM) -> None:
+        """The flows with their totals, laid out so that `read_sam` takes them back."""
+        units = f", in {sam.units}" if sam.units else ""
+        sheet = self._sheet(name, f"{about}{units}. The column pays the row.")
+        looks, size = self._looks, len(sam.names)
+        total = next(x for x in ("Total", "Total of all", "Sum") if x not in sam.position)
+        sheet.write_string(0, 0, "account", looks["head"])
+        for i, account in enumerate([*sam.names, total], 1):
+            sheet.write_string(0, i, account, looks["number head"])
+            sheet.write_string(i, 0, account, looks["head"])
+        for i, j in np.argwhere(sam.values).tolist():
+            sheet.write_number(i + 1, j + 1, sam.values.item(i, j), looks["amount"])
+        for i in range(size):
+            sheet.write_number(i + 1, size + 1, sam.values[i].sum(), looks["total"])
+            sheet.write_number(size + 1, i + 1, sam.values[:, i].sum(), looks["total"])
+        sheet.set_column(0, 0, min(max(map(len, sam.names)) + 3, 45))
+        sheet.set_column(1, size + 1, max(len(f"{np.abs(sam.values).sum():,.3f}") + 1, 14))
+        sheet.fit_to_pages(0, 0)
+        sheet.freeze_panes(1, 1)
+
+
+@contextlib.contextmanager
+def workbook(out: io.BytesIO, contents: bool = False) -> Iterator[Book]:
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(out, {"in_memory": True}) as book:
+        book.set_properties({"created": datetime(2000, 1, 1)})  # the same bytes every time
+        yield Book(book, contents)
+
+
+def _history(sam: SAM) -> pd.DataFrame:
+    steps = [(x.stage, x.kind, x.reason, len(x.changes), x.largest) for x in sam.history]
+    return pd.DataFrame(steps, columns=["stage", "kind", "what", "cells", "largest change"])
+
+
+def sam_workbook(sam: SAM) -> bytes:
+    out = io.BytesIO()
+    with workbook(out) as book:
+        book.sam("SAM", "", sam)
+        book.frame("Accounts", "", sam.accounts)
+        about = {"units": sam.units, "year": str(sam.year or ""), "layout": "column pays row"}
+        book.frame("About", "", pd.DataFrame(about.items(), columns=["item", "is"]))
+        if sam.history:
+            book.frame("Steps", "", _history(sam), prose=True)
+    return out.getvalue()
+
+
+def tables_workbook(name: str, tables: Sequence[Table]) -> bytes:
+    out = io.BytesIO()
+    with workbook(out) as book:
+        book.tables(name, "", tables)
+    return out.getvalue()
+
+
+def _scenarios(study: Study) -> pd.DataFrame:
+    rows = [
+        {
+            "scenario": run.name,
+            "description": run.manifest.get("description", ""),
+            "shocks": "\n".join(run.manifest["scenario"]["shocks_in_words"]),
+            "closure": "\n".join(run.manifest["scenario"]["closure_in_words"]),
+            "warnings": "\n".join(run.manifest["warnings"]),
+            "model": run.manifest["model"],
+            "run id": run.manifest.get("run_id", ""),
+        }
+        for run in study.runs
+    ]
+    rows += [{"scenario": k, "warnings": f"No results. {why}"} for k, why in study.failures.items()]
+    return pd.DataFrame(rows).fillna("")
+
+
+def _all_variables(book: Book, study: Study) -> None:
+    sizes = study.runs[0].tables["results"]["variable"].value_counts(sort=False)
+    large = sizes.index[sizes > _MOST_ELEMENTS]
+    keys = ["variable", *views.INDICES]
+    kept = {
+        run.name: (x := run.tables["results"])[~x["variable"].isin(large)].set_index(keys)
+        for run in study.runs
+    }
+    base, value, change = views.side_by_side(kept)
+    heads = value.index.to_frame(index=False)
+    meaning = {x.name: x.description for x in study.variables}
+    units = {x.name: views.unit_of(study, x).replace("%", "fraction") for x in study.variables}
+    heads.insert(1, "description", heads["variable"].map(meaning))
+    heads.insert(2, "unit", heads["variable"].map(units))
+    shared = views.shared_base(base)
+    bases = base.add_prefix("base of ") if shared is None else shared.to_frame("base")
+    for name, about, parts in (
+        ("Levels", "Every variable's value.", [bases, value]),
+        ("Percent changes", "Every variable's change. Blank where the base is zero.", [change]),
+    ):
+        parts = [heads, *(part.reset_index(drop=True) for part in parts)]
+        book.frame(name, about, pd.concat(parts, axis=1))
+    if len(large):
+        book.note(
+            f"These two sheets leave out {listing(large)}, with over {_MOST_ELEMENTS:,} elements. "
+            f"Export one alone: sampipe export --table {large[0]} -o {large[0]}.csv"
+        )
+
+
+def study_workbook(study: Study, sams: Sequence[tuple[str, SAM]] = ()) -> bytes:
+    """Results with scenarios side by side, then the SAMs. `sams` are further ones, by name."""
+    out = io.BytesIO()
+    with workbook(out, contents=True) as book:
+        if study.runs:
+            book.tables("Summary", "The main results.", [headlines(study)])
+        book.frame("Scenarios", "Shocks, closures and run ids.", _scenarios(study), prose=True)
+        if study.runs:
+            _results(book, study)
+        for name, sam in sams:
+            book.sam(f"SAM {name}", f"The {name} SAM, before it takes the model's form", sam)
+        if study.has_base:
+            book.sam("SAM base", "The model's base", study.sam)
+        if sum(np.count_nonzero(sam.values) for sam in study.sams.values()) <= _MOST_FLOWS:
+            for name, sam in study.sams.items():
+                book.sam(f"SAM after {name}", f"The economy after {name}", sam)
+        else:
+            book.note("The scenarios' SAMs are large, and left out. Each run has its sam.csv.")
+        book.frame("Accounts", "Each account's role and description.", study.sam.accounts)
+        if study.has_base:
+            book.frame("Steps", "What was done to the data.", _history(study.sam), prose=True)
+    return out.getvalue()
+
+
+def _results(book: Book, study: Study) -> None:
+    macro = [views.gdp(study), views.gdp(study, "nominal"), views.scalars(study)]
+    book.tables("GDP", "GDP and its parts; prices, budgets and balances.", macro)
+    welfare = [views.welfare(study, x) for x in ("EV_percent", "EV", "CV_percent", "CV")]
+    book.tables("Welfare", "Who gains and who loses.", welfare)
+    book.tables("Incomes", "Wages, rents, employment and incomes.", views.incomes(study))
+    sectors = [*views.output(study), *views.trade_and_prices(study)]
+    book.tables("Sectors", "Output, trade and prices, sorted by change.", sectors)
+    book.tables("Paths", "The main results by year.", views.paths(study))
+    for tables in views.own_tables(study).values():
+        book.tables(tables[0].title, "A further table of this model.", tables)
+    _all_variables(book, study)
