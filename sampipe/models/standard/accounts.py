@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -13,22 +15,26 @@ from sampipe.models.tables import gdp_table, welfare_table
 from sampipe.sam import SAM
 
 
+def pay_tax(out: Array, sam: SAM, roles: tuple[str, ...], payers: Positions, paid: Array) -> None:
+    """Enter a tax in `out`. One that has no account is paid straight to government."""
+    government = sam.roles.index("government")
+    accounts = np.concatenate([sam.at(role) for role in roles])
+    if not len(accounts):
+        out[government, payers] += paid
+        return
+    # Where two accounts could take a tax, they share it as in the base.
+    weights = sam.values[np.ix_(accounts, payers)]
+    weights[0, weights.sum(axis=0) == 0] += 1.0
+    cells = weights / weights.sum(axis=0) * paid
+    out[np.ix_(accounts, payers)] += cells
+    out[government, accounts] += cells.sum(axis=1)
+
+
 def flows(sam: SAM, s: Sets, v: Namespace, k: Namespace) -> Array:
-    """Every payment at these values. A tax that has no account is paid straight to government."""
+    """Every payment at these values."""
     out = np.zeros_like(sam.values)
     households, domestic = s.i[s.household], np.append(s.i, s.government)
-
-    def tax(roles: tuple[str, ...], payers: Positions, paid: Array) -> None:
-        accounts = np.concatenate([sam.at(role) for role in roles])
-        if not len(accounts):
-            out[s.government, payers] += paid
-            return
-        # Where two accounts could take a tax, they share it as in the base.
-        weights = sam.values[np.ix_(accounts, payers)]
-        weights[0, weights.sum(axis=0) == 0] += 1.0
-        cells = weights / weights.sum(axis=0) * paid
-        out[np.ix_(accounts, payers)] += cells
-        out[s.government, accounts] += cells.sum(axis=1)
+    tax = partial(pay_tax, out, sam)
 
     good, user = s.uses.codes
     out[s.c[good], s.a[user]] = v.PQ[good] * v.QINT

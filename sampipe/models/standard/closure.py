@@ -21,7 +21,7 @@ from sampipe.sam import SAM
 Market = Literal["mobile", "unemployed", "specific", "keynesian"]
 
 # For each rule: the variables that it frees, and what it means.
-_RULES = {
+RULES = {
     "GOV-1": (("GSAV",), "Tax rates are fixed and government saving adjusts"),
     "GOV-2": (("DTINS",), "Government saving is fixed; direct tax rates move by equal points"),
     "GOV-3": (("TINSADJ",), "Government saving is fixed; direct tax rates move in proportion"),
@@ -51,7 +51,7 @@ _RULES = {
         "Real investment and saving rates are fixed; employment adjusts until saving suffices",
     ),
 }
-_MARKETS = {
+MARKETS = {
     "mobile": "Fully employed and mobile between activities",
     "unemployed": "In unlimited supply at a fixed real wage",
     "specific": "Fixed in each activity",
@@ -115,12 +115,12 @@ class Settings(Section):
 
 def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Closed:
     settings = checked(Settings, {} if closure is None else closure, "the closure")
-    markets, investment = _factor_markets(settings, s.F, [sam.roles[f] for f in s.f])
+    markets, investment = factor_markets(settings, s.F, [sam.roles[f] for f in s.f])
     roles = [sam.roles[i] for i in s.i]
-    taxpayers = _chosen(settings.taxpayers, s.INS, roles, "taxpayers")
-    savers = _chosen(settings.savers, s.INS, roles, "savers") & k.can_save
+    taxpayers = select(settings.taxpayers, s.INS, roles, "taxpayers")
+    savers = select(settings.savers, s.INS, roles, "savers") & k.can_save
     rules = (settings.government, settings.rest_of_world, investment)
-    free = {name for rule in rules for name in _RULES[rule][0]} | {"CPI", "DPI"}
+    free = {name for rule in rules for name in RULES[rule][0]} | {"CPI", "DPI"}
     free.remove(settings.numeraire)
     _require_something_to_adjust(free, investment, b, k, taxpayers, savers)
     # A share of absorption that buys nothing cannot be held, and a closed economy has no FSAV.
@@ -154,10 +154,10 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
     def names(dimension: Dimension, chosen: NDArray[np.bool_]) -> list[str]:
         return [dimension.labels[i] for i in np.flatnonzero(chosen)]
 
-    words = [f"{_RULES[rule][1]} ({rule})." for rule in rules]
+    words = [f"{RULES[rule][1]} ({rule})." for rule in rules]
     words += [
         f"{meaning}: {listing(names(s.F, markets == market))}."
-        for market, meaning in _MARKETS.items()
+        for market, meaning in MARKETS.items()
         if market in markets
     ]
     for whose, chosen, adjusters in (
@@ -194,7 +194,7 @@ def _members(name: str, dimension: Dimension, roles: Sequence[str], key: str) ->
     raise unknown(dimension.name, name, [*dimension.labels, *roles], f"the closure, at {key}")
 
 
-def _chosen(
+def select(
     names: Sequence[str] | None, dimension: Dimension, roles: Sequence[str], key: str
 ) -> NDArray[np.bool_]:
     chosen = np.full(len(dimension), names is None)
@@ -203,8 +203,8 @@ def _chosen(
     return chosen
 
 
-def _factor_markets(
-    settings: Settings, factors: Dimension, roles: Sequence[str]
+def factor_markets(
+    settings: Settings, factors: Dimension, roles: Sequence[str], default: str = "SI-1"
 ) -> tuple[NDArray[np.str_], str]:
     """Each factor's market, and the savings rule. The Keynesian closure is part of both."""
     markets = np.full(len(factors), "mobile", dtype="U10")
@@ -213,7 +213,7 @@ def _factor_markets(
         members = _members(name, factors, roles, "factors")
         markets[members] = settings.factors[name]
         stated |= members
-    rule = settings.savings_investment or ("keynesian" if "keynesian" in markets else "SI-1")
+    rule = settings.savings_investment or ("keynesian" if "keynesian" in markets else default)
     if rule == "keynesian" and "keynesian" not in markets:
         markets[(np.array(roles) == "labor") & ~stated] = "keynesian"
     if (markets == "keynesian").sum() != (rule == "keynesian"):

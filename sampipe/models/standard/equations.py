@@ -68,7 +68,7 @@ class Equations:
         b, k = self.b, self.k
         factor, user = self.s.jobs.codes
         v.WFA = v.WF[factor] * v.WFDIST
-        wage = log(v.WFA / (b.WF[factor] * b.WFDIST))
+        wage = log(v.WFA / (b.WF[factor] * b.WFDIST * v.fprod))  # per unit of efficiency
         factor_cost = mean_by(wage, k.factor_share, user, 1 - b.sigma_va)  # (15)
         pva = factor_cost + np.log((1 - b.tva) / (1 - v.tva) / v.alphava)
         pinta = log(v.PINTA / b.PINTA)
@@ -80,7 +80,7 @@ class Equations:
         v.QVA = b.QVA * exp(qva)
         v.QINTA = b.QINTA * exp(level + b.sigma_top * (cost - pinta))  # (12), (14)
         pull = qva - np.log(v.alphava) + b.sigma_va * factor_cost
-        v.QF_held, v.QF = v.QF, b.QF * exp(pull[user] - b.sigma_va[user] * wage)  # (16)
+        v.QF_held, v.QF = v.QF, b.QF / v.fprod * exp(pull[user] - b.sigma_va[user] * wage)  # (16)
 
     def incomes(self, v: Namespace, tins01: Vector, mps01: Vector) -> None:
         s, k = self.s, self.k
@@ -103,9 +103,9 @@ class Equations:
         owner = s.home.codes[2]
         v.PHA = v.PXAC[s.home_make]
         subsistence = dot(k.gammam.T, v.PQ) + sum_by(v.PHA * b.gammah, owner, len(s.H))
-        v.supernum = v.EH - subsistence
-        consumption = k.gammam.sum(axis=1) + dot(k.betam, v.supernum) / v.PQ  # (33), summed
-        v.QHA = b.gammah + b.betah * v.supernum[owner] / v.PHA  # (34)
+        v.supernum = v.EH - v.needs * subsistence
+        consumption = v.needs * k.gammam.sum(axis=1) + dot(k.betam, v.supernum) / v.PQ  # (33)
+        v.QHA = v.needs * b.gammah + b.betah * v.supernum[owner] / v.PHA  # (34)
         v.QINV = v.IADJ * v.qbarinv  # (35)
         v.QG = v.GADJ * v.qbarg  # (36)
         v.QT = dot(k.margin_mix, v.QTM)
@@ -207,6 +207,6 @@ class Equations:
         v.QINT = v.ica * v.QINTA[self.s.uses.codes[1]]  # (17)
         v.YIF = (k.shif * v.YF_kept).ravel()  # (29)
         v.TRII = (k.shii * v.disposable).ravel()  # (31)
-        v.QH = (k.gammam + k.betam * v.supernum / v.PQ[:, None]).ravel()  # (33)
+        v.QH = (v.needs * k.gammam + k.betam * v.supernum / v.PQ[:, None]).ravel()  # (33)
         v.QXAC = v.QXAC * k.sold
         v.PWM, v.PWE = v.pwm, v.pwe

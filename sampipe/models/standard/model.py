@@ -11,8 +11,9 @@ from sampipe.engine.dual import Array, Vector
 from sampipe.errors import SolveError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.models.elasticities import Elasticities, ElasticitiesLike
+from sampipe.models.growth import GrowingModel, Growth
 from sampipe.models.model import Closure
-from sampipe.models.square import Closed, SquareModel
+from sampipe.models.square import Closed
 from sampipe.models.standard import accounts
 from sampipe.models.standard.calibration import ELASTICITIES, Calibration
 from sampipe.models.standard.closure import close
@@ -44,11 +45,15 @@ def calibrate(
     return StandardModel(formed, sets, calibration.base, calibration.k)
 
 
-class StandardModel(SquareModel):
+class StandardModel(GrowingModel):
     name = "standard"
 
     def __init__(self, sam: SAM, sets: Sets, given: Namespace, constants: Namespace) -> None:
         self._sets, self._k = sets, constants
+        given.fprod, given.needs = np.ones(len(sets.jobs)), np.ones(1)
+        roles = tuple(sam.roles[f] for f in sets.f)
+        trend = ("qbarg", "qbarinv", "qdst", "trnsfr", "FSAV", "GSAV", "needs")
+        self._growth = Growth(sets.jobs, roles, "QFS", "QF", "alphava", trend)
         self._equations = Equations(sets, given, constants)
         # The equations supply the variables that calibration did not need to name.
         derived = Namespace(given)
@@ -69,8 +74,11 @@ class StandardModel(SquareModel):
     def _flows(self, v: Namespace) -> Array:
         return accounts.flows(self.sam, self._sets, v, self._k)
 
-    def _tables(self, v: Namespace) -> dict[str, pd.DataFrame]:
-        return accounts.tables(self._sets, self._b, v, self._k)
+    def _compare(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
+        return accounts.tables(self._sets, reference, v, self._k)
+
+    def _investment(self, v: Namespace) -> Array:
+        return np.array([self._b.PQ @ v.QINV])
 
     def _review(self, v: Namespace) -> list[str]:
         for name in ("QH", "QHA"):

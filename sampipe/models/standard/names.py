@@ -95,8 +95,9 @@ def symbols(sam: SAM, s: Sets, k: Namespace) -> list[Symbol]:
         par("mpsbar", "saving rate before the closure adjusts it", "rate", i, exists=k.can_save, bounds=_BELOW_ONE, aliases=("savings_rate", "mps")),
         par("pwm", "world price of imports", "price", c, exists=k.CM, bounds=_POSITIVE, aliases=("import_price", "PWM")),
         par("pwe", "world price of exports", "price", c, exists=k.CE, bounds=_POSITIVE, aliases=("export_price", "PWE")),
-        par("trnsfr", "transfer, in units of the CPI from government and of foreign currency otherwise", "quantity", _transfers(sam, s), aliases=("transfer",)),
+        par("trnsfr", "transfer, in units of the CPI from government and of foreign currency otherwise", "quantity", transfer_index(sam, s), aliases=("transfer",)),
         par("alphava", "productivity of factors", "index", a, exists=k.value_added_share != 0, bounds=_POSITIVE, aliases=("productivity",)),
+        par("fprod", "efficiency of a factor in an activity", "index", s.jobs, bounds=_POSITIVE, aliases=("factor_productivity",)),
         par("alphaa", "productivity of all inputs", "index", a, bounds=_POSITIVE),
         par("qbarg", "government consumption before scaling", "quantity", c, exists=k.CQ, aliases=("qg",)),
         par("qbarinv", "fixed investment before scaling", "quantity", c, exists=k.CQ, aliases=("qinv",)),
@@ -113,6 +114,7 @@ def symbols(sam: SAM, s: Sets, k: Namespace) -> list[Symbol]:
         cal("shii", "share of disposable income passed to another institution", "rate", between),
         cal("betam", "marginal budget share of a marketed commodity", "rate", ch, exists=k.buys),
         cal("gammam", "subsistence consumption of a marketed commodity", "quantity", ch, exists=k.buys),
+        cal("needs", "scale of subsistence consumption, which grows in a dynamic run", "index"),
         cal("betah", "marginal budget share of own produce", "rate", s.home),
         cal("gammah", "subsistence consumption of own produce", "quantity", s.home),
         *(
@@ -123,7 +125,7 @@ def symbols(sam: SAM, s: Sets, k: Namespace) -> list[Symbol]:
 # fmt: on
 
 
-def _transfers(sam: SAM, s: Sets) -> Index:
+def transfer_index(sam: SAM, s: Sets) -> Index:
     """Government to private; abroad to private and government; factors to abroad."""
     receivers = (*s.INS.labels, sam.names[s.government], sam.names[s.world])
     payers = (sam.names[s.government], sam.names[s.world], *s.F.labels)

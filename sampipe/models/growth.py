@@ -1,0 +1,60 @@
+"""What a model offers so that it can be solved year after year."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from sampipe.engine.dual import Array
+from sampipe.errors import InputError
+from sampipe.models.shocks import Shock, Shocked, apply_shocks
+from sampipe.models.square import Closed, SquareModel
+from sampipe.models.symbols import Index, Namespace
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A model's names for what changes between years.
+
+    Every such model also has the wage `WF`, its distortions `WFDIST`, the efficiency `fprod` of
+    each job, and a `factors` closure.
+    """
+
+    jobs: Index  # factor, activity
+    roles: tuple[str, ...]  # of the factors
+    supply: str  # by factor
+    use: str  # by job
+    productivity: str  # by activity
+    trend: tuple[str, ...]  # the given amounts that keep pace with the economy
+    has_stocks: bool = False  # whether the use of capital is its value, in the SAM's money
+    depreciation: str | None = None  # rates by activity
+    destinations: str | None = None  # shares of investment by activity
+
+
+class GrowingModel(SquareModel):
+    _growth: Growth
+
+    @abstractmethod
+    def _investment(self, v: Namespace) -> Array:
+        """Fixed investment at base prices: by activity if the model has `destinations`."""
+
+    @abstractmethod
+    def _compare(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
+        """The model's tables, with another solution in place of the base."""
+
+    def _tables(self, v: Namespace) -> dict[str, pd.DataFrame]:
+        return self._compare(Namespace(self._base), v)
+
+    def _shock_once(
+        self, shock: Shock, label: str, values: Mapping[str, Array], closed: Closed
+    ) -> Shocked:
+        """One shock to the given values. Messages call it by `label`, such as "shock 3"."""
+        try:
+            shocked = apply_shocks([shock], self._symbols, values, closed.fixed, closed.hints)
+        except InputError as error:
+            raise InputError(str(error).replace("shock 1", label, 1)) from None
+        notes = tuple(note.replace("shock 1", label, 1) for note in shocked.warnings)
+        return replace(shocked, warnings=notes)
