@@ -58,3 +58,13 @@ class GrowingModel(SquareModel):
             raise InputError(str(error).replace("shock 1", label, 1)) from None
         notes = tuple(note.replace("shock 1", label, 1) for note in shocked.warnings)
         return replace(shocked, warnings=notes)
+
+
+def followed_by(first: Shocked, second: Shocked) -> Shocked:
+    """Two sets of shocks as one. `second` was applied to the values of `first`."""
+    touched = dict(first.touched)
+    for name, elements in second.touched.items():
+        touched[name] = elements | touched.get(name, False)
+    return Shocked(
+        second.values, touched, first.words + second.words, first.warnings + second.warnings
+    )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -51,7 +51,7 @@ RULES = {
         "Real investment and saving rates are fixed; employment adjusts until saving suffices",
     ),
 }
-MARKETS = {
+_MARKETS = {
     "mobile": "Fully employed and mobile between activities",
     "unemployed": "In unlimited supply at a fixed real wage",
     "specific": "Fixed in each activity",
@@ -122,7 +122,8 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
     rules = (settings.government, settings.rest_of_world, investment)
     free = {name for rule in rules for name in RULES[rule][0]} | {"CPI", "DPI"}
     free.remove(settings.numeraire)
-    _require_something_to_adjust(free, investment, b, k, taxpayers, savers)
+    sells = k.CD.any() or "DPI" in free
+    require_something_to_adjust(free, investment, b, taxpayers, savers, b.qbarinv.any(), sells)
     # A share of absorption that buys nothing cannot be held, and a closed economy has no FSAV.
     for adjuster, stand_in, idle in (
         ("IADJ", "INVSHR", not b.qbarinv.any()),
@@ -154,25 +155,14 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
     def names(dimension: Dimension, chosen: NDArray[np.bool_]) -> list[str]:
         return [dimension.labels[i] for i in np.flatnonzero(chosen)]
 
-    words = [f"{RULES[rule][1]} ({rule})." for rule in rules]
-    words += [
-        f"{meaning}: {listing(names(s.F, markets == market))}."
-        for market, meaning in MARKETS.items()
-        if market in markets
-    ]
-    for whose, chosen, adjusters in (
-        ("tax", taxpayers, {"DTINS", "TINSADJ"}),
-        ("saving", savers, {"DMPS", "MPSADJ"}),
-    ):
-        if free & adjusters:
-            words.append(f"The {whose} rates that adjust: {listing(names(s.INS, chosen))}.")
-    words.append(f"Prices are relative to the {settings.numeraire}.")
     resolved = settings.model_dump() | {
         "savings_investment": investment,
         "factors": dict(zip(s.F.labels, markets.tolist(), strict=True)),
         "savers": names(s.INS, savers),
         "taxpayers": names(s.INS, taxpayers),
     }
+    words = [f"{RULES[rule][1]} ({rule})." for rule in rules] + markets_in_words(resolved, free)
+    words.append(f"Prices are relative to the {settings.numeraire}.")
     return Closed(
         resolved,
         tuple(words),
@@ -184,6 +174,22 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
         _HINTS,
         {"tins01": 1.0 * taxpayers, "mps01": 1.0 * savers, "specific": specific},
     )
+
+
+def markets_in_words(resolved: Mapping[str, Any], free: set[str]) -> list[str]:
+    """The factor markets, and whose rates adjust."""
+    words = [
+        f"{meaning}: {listing(factors)}."
+        for market, meaning in _MARKETS.items()
+        if (factors := [name for name, its in resolved["factors"].items() if its == market])
+    ]
+    for whose, key, adjusters in (
+        ("tax", "taxpayers", {"DTINS", "TINSADJ"}),
+        ("saving", "savers", {"DMPS", "MPSADJ"}),
+    ):
+        if free & adjusters:
+            words.append(f"The {whose} rates that adjust: {listing(resolved[key])}.")
+    return words
 
 
 def _members(name: str, dimension: Dimension, roles: Sequence[str], key: str) -> NDArray[np.bool_]:
@@ -225,13 +231,14 @@ def factor_markets(
     return markets, rule
 
 
-def _require_something_to_adjust(
+def require_something_to_adjust(
     free: set[str],
     rule: str,
     b: Namespace,
-    k: Namespace,
     taxpayers: NDArray[np.bool_],
     savers: NDArray[np.bool_],
+    invests: bool,
+    has_numeraire: bool,
 ) -> None:
     for faulty, fault in (
         ("DTINS" in free and not taxpayers.any(), "taxpayers is empty. Name at least one."),
@@ -245,11 +252,11 @@ def _require_something_to_adjust(
             f"{rule} scales saving rates, but the savers' rates are all zero. Use SI-1 or SI-4.",
         ),
         (
-            rule == "SI-3" and not b.qbarinv.any(),
+            rule == "SI-3" and not invests,
             "under SI-3 investment adjusts, but the SAM has none. Use SI-1.",
         ),
         (
-            "CPI" in free and not k.CD.any(),
+            not has_numeraire,
             "no output is sold at home, so the DPI cannot be the numeraire. Use CPI.",
         ),
     ):

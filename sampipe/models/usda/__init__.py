@@ -1,0 +1,1 @@
+"""The USDA/ERS model of Robinson, Kilkenny and Hanson (1990)."""

@@ -1,0 +1,84 @@
+"""Bringing a SAM into the USDA/ERS model's form: the standard form, at producers' prices."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sampipe.balancing.balance import remove_rounding
+from sampipe.errors import amount
+from sampipe.files.records import TableLike
+from sampipe.models.standard.form import to_model_form
+from sampipe.models.standard.sets import find_sets
+from sampipe.sam import SAM, Ledger
+from sampipe.sam.matrix import BALANCE_TOLERANCE
+from sampipe.sam.roles import MARGINS
+from sampipe.transforms import repair
+
+# The paper builds its SAM from shares printed to six decimals, which leaves gaps of 2e-5.
+_PRINTED_ROUNDING = 5e-5
+
+
+def to_usda_form(sam: SAM, home_shares: TableLike | None) -> SAM:
+    """The SAM with no margin accounts and no home consumption. Its history lists every edit."""
+    if BALANCE_TOLERANCE < sam.relative_gaps().max() <= _PRINTED_ROUNDING:
+        gap = amount(np.abs(sam.gaps()).max())
+        said = f"Gaps of up to {gap} between receipts and payments are taken to be rounding."
+        sam = remove_rounding(sam.noted("calibrate", said, "assumption"), "calibrate")
+    formed = to_model_form(sam)
+    ledger = Ledger(formed, "calibrate")
+    _market_home_consumption(ledger, formed, home_shares)
+    if len(ledger.at(*MARGINS)):
+        _margins_to_buyers(ledger)
+        _margins_to_exports(ledger)
+        ledger.drop(ledger.at(*MARGINS))
+        repair.repair(ledger)  # margin services may now be exported beyond their output
+    return ledger.finish()
+
+
+def _market_home_consumption(ledger: Ledger, sam: SAM, home_shares: TableLike | None) -> None:
+    s = find_sets(sam, home_shares)
+    if not len(s.home_value):
+        return
+    maker, good, owner = s.home.codes
+    households = s.i[s.household]
+    with ledger.step(
+        "What households consume of their own produce counts as sold and bought back, shared "
+        "among commodities "
+        + ("like marketed output." if home_shares is None else "by home_shares."),
+        "assumption",
+    ):
+        np.add.at(ledger.values, (s.a[maker], s.c[good]), s.home_value)
+        np.add.at(ledger.values, (s.c[good], households[owner]), s.home_value)
+        ledger.values[np.ix_(s.a, households)] = 0
+
+
+def _margins_to_buyers(ledger: Ledger) -> None:
+    """Each domestic buyer of a good pays its share of the margins, straight to their providers."""
+    goods, margins = ledger.at("commodity"), ledger.at("margin_domestic", "margin_import")
+    if not len(margins):
+        return
+    flows = ledger.values
+    buyers = np.setdiff1d(np.arange(len(flows)), [*margins, *ledger.at("rest_of_world")])
+    bought, paid = flows[np.ix_(goods, margins)], flows[np.ix_(margins, goods)]
+    uses = flows[np.ix_(goods, buyers)]
+    spending = uses.sum(axis=1) + bought.sum(axis=1)
+    rates = np.divide(paid, spending, out=np.zeros_like(paid), where=paid != 0)
+    mix = bought / bought.sum(axis=0)
+    # Margin services may bear margins themselves, so the demand for them is a linear system.
+    demanded = np.linalg.solve(np.eye(len(margins)) - rates @ mix, rates @ uses)
+    with ledger.step(
+        "Goods are valued at producers' prices: their buyers pay for trade and transport services "
+        "directly, in proportion to what they buy.",
+        "assumption",
+    ):
+        flows[np.ix_(goods, buyers)] = (1 - rates.sum(axis=0))[:, None] * (uses + mix @ demanded)
+        flows[margins], flows[:, margins] = 0, 0
+
+
+def _margins_to_exports(ledger: Ledger) -> None:
+    goods, margins = ledger.at("commodity"), ledger.at("margin_export")
+    with ledger.step("Margins on exports count as exports of the services.", "assumption"):
+        flows, world = ledger.values, ledger.account("rest_of_world")
+        flows[goods, world] += flows[np.ix_(goods, margins)].sum(axis=1)
+        flows[goods, world] -= flows[np.ix_(margins, goods)].sum(axis=0)
+        flows[margins], flows[:, margins] = 0, 0
