@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError, listing
 from sampipe.files import archive, delimited, gams, workbook
-from sampipe.files.numbers import decimal_mark, fault, plain, readings
+from sampipe.files.numbers import decimal_mark, fault, plain, plain_values, readings
 from sampipe.files.text import PathLike, decode, label, read_bytes
 
 BLANK, NUMBER, TEXT = 0, 1, 2
@@ -54,6 +54,11 @@ class Grid:
     def from_frame(cls, source: str, frame: pd.DataFrame) -> Grid:
         body = frame.astype(object).where(frame.notna(), "")
         return cls.from_rows(source, [list(frame.columns), *body.to_numpy().tolist()])
+
+    @property
+    def name(self) -> str:
+        """The source without its folder, for a history that is the same on every computer."""
+        return self.source.replace("\\", "/").rsplit("/", 1)[-1]
 
     def transposed(self) -> Grid:
         """Rows as columns. Places still name the cells of the file."""
@@ -95,7 +100,7 @@ class Grid:
         """The value of each plainly written number (NaN for other content), and each kind."""
         some = self.cells != ""
         cells = self.cells[some]
-        found = np.fromiter(map(plain, cells), float, len(cells))
+        found = plain_values(cells)
         kinds = np.full(len(cells), NUMBER, dtype=np.int8)
         odd = ~np.isfinite(found)
         known = {cell: _kind(cell) for cell in dict.fromkeys(map(_as_text, cells[odd]))}

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from sampipe.errors import InputError
 
@@ -49,6 +53,19 @@ def plain(cell: object) -> float:
         return math.nan
 
 
+def plain_values(cells: NDArray[np.object_]) -> NDArray[np.float64]:
+    """`plain` for each cell. NumPy converts the stretches that hold only plain numbers."""
+    values = np.empty(len(cells))
+    for start in range(0, len(cells), 64):
+        stretch = cells[start : start + 64]
+        with contextlib.suppress(TypeError, ValueError):
+            if "_" not in "".join(stretch.tolist()):
+                values[start : start + 64] = stretch
+                continue
+        values[start : start + 64] = list(map(plain, stretch))
+    return values
+
+
 def _tidy(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).lower().split())
     # A leading apostrophe is how a spreadsheet marks a number that is stored as text.
@@ -57,6 +74,10 @@ def _tidy(text: str) -> str:
 
 def is_zero_mark(text: str) -> bool:
     return bool(_ZERO.fullmatch(_tidy(text)))
+
+
+def is_withheld(text: str) -> bool:
+    return bool(_WITHHELD.fullmatch(_tidy(text)))
 
 
 @lru_cache(maxsize=4096)
@@ -124,7 +145,7 @@ def fault(cell: object, mark: str, place: str) -> InputError:
             f"{start} does not fit the other numbers, which have a decimal {name}. "
             "Write them all in one way."
         )
-    if _WITHHELD.fullmatch(_tidy(text)):
+    if is_withheld(text):
         return InputError(
             f"{start} is not a number: it marks a value that is suppressed or missing, which "
             "need not be zero. Put in an estimate, or 0."

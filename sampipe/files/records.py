@@ -2,16 +2,23 @@
 
 from __future__ import annotations
 
+import difflib
+import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from sampipe.errors import InputError, unknown
-from sampipe.files.grid import Grid, read_grid
-from sampipe.files.text import PathLike
+from sampipe.files.grid import NUMBER, Grid, read_grid
+from sampipe.files.numbers import is_zero_mark
+from sampipe.files.text import PathLike, is_footnote, key, warn
 
 TableLike = PathLike | pd.DataFrame
+
+_USERS_OWN = re.compile(r"(note|source|comment|remark|reference|citation|description)s?(_.*)?")
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,11 @@ class Record:
 
     def number(self, column: str) -> float:
         """The cell as a number, which must be there."""
-        self.name(column)
+        if (text := self.name(column))[-1] not in "0123456789" and is_zero_mark(text):
+            raise InputError(
+                f"{self.grid.place(self.row, self.columns[column])}: '{text}' could mean zero or "
+                f"no {column}. Write 0, or delete the row."
+            )
         return self.grid.number(self.row, self.columns[column])
 
 
@@ -54,34 +65,138 @@ def read_records(
 ) -> list[Record]:
     """The rows of a table whose header names the columns, in any order and letter case.
 
-    A column with another name is an error, since it may be a misspelt optional one.
-    Columns named `note`, `source` or `comment` are the user's own.
+    Titles above the header, blank rows and footnotes are passed over. Columns such as `note`
+    and `source` are the user's own. Any other is an error if it may be meant as an optional
+    one, and is otherwise passed over with a warning.
     """
     if isinstance(table, pd.DataFrame):
         frame = table.reset_index() if any(table.index.names) else table
         grid = Grid.from_frame(f"the {what} table", frame)
     else:
         grid = table if isinstance(table, Grid) else read_grid(table)
-    header, *rows = grid.filled_rows()
+    columns, rows = find_records(grid, what, required, optional, aliases)
+    if not rows and not isinstance(table, pd.DataFrame):
+        warn(f"{grid.source} has headings but no rows.")
+    for name in required:
+        if name not in ("role", "parameter"):  # these are keywords, in any case
+            _check_spellings(grid, rows, columns[name])
+    return [Record(grid, i, columns) for i in rows]
+
+
+def heading(text: str) -> str:
+    """A column's heading as a name in code: `Group description` is group_description."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", "_", unicodedata.normalize("NFKC", text))
+    return re.sub(r"[\s_-]+", "_", text.casefold()).strip("_:.")
+
+
+def find_records(
+    grid: Grid,
+    what: str,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    aliases: Mapping[str, str] | None = None,
+) -> tuple[dict[str, int], list[int]]:
+    """The position of each known column, and the rows that hold records."""
     known = [*required, *optional]
+    meanings = {heading(name): name for name in known}
+    meanings |= {heading(text): name for text, name in (aliases or {}).items()}
+
+    def names(i: int) -> list[str]:
+        return [meanings.get(text := heading(grid.label(i, j)), text) for j in range(width)]
+
+    def score(i: int) -> tuple[int, int]:
+        found = set(names(i))
+        return len(found & set(required)), len(found & set(known))
+
+    width = grid.cells.shape[1]
+    filled = np.flatnonzero(grid.filled.any(axis=1)).tolist()
+    header = max(filled[:50], key=score)
+    rows = _body(grid, header, [i for i in filled if i > header])
     columns: dict[str, int] = {}
-    for j in range(grid.cells.shape[1]):
-        text = grid.label(header, j).casefold().replace(" ", "_")
-        name = (aliases or {}).get(text, text)
+    for j, name in enumerate(found := names(header)):
         if name in columns:
             raise InputError(f"{grid.place(header, j)}: a second '{name}' column. Delete one.")
         if name in known:
             columns[name] = j
-        elif name and name.rstrip("s") not in ("note", "source", "comment"):
-            raise unknown(f"{what} column", grid.label(header, j), known, grid.place(header, j))
-        elif not name and (stray := [i for i in rows if grid.label(i, j)]):
+    absent = [name for name in known if name not in columns]
+    for j, name in enumerate(found):
+        text, place = grid.label(header, j), grid.place(header, j)
+        used = [i for i in rows if grid.filled[i, j]] if name not in known else []
+        if name in known or _USERS_OWN.fullmatch(name) or not columns:
+            continue
+        if not name and used and not _counts_rows(grid, rows, j):
             raise InputError(
-                f"{grid.place(stray[0], j)}: '{grid.label(stray[0], j)}' is in a column with no "
-                "heading. Put quotes round text that holds a comma, or head the column 'note'."
+                f"{grid.place(used[0], j)}: '{grid.label(used[0], j)}' is in a column with no "
+                "heading. Put quotes round text or a number that holds a comma, or head the "
+                "column 'note'."
             )
+        needed = any(other in required or (used and "description" not in other) for other in absent)
+        if name and (needed or difflib.get_close_matches(name, absent, cutoff=0.7)):
+            error = unknown(f"{what} column", text, absent, place)
+            raise InputError(f"{error} Head a column of your own 'note'.")
+        if name and used:
+            warn(f"{place}: the column '{text}' is not used. Head it 'note' if that is meant.")
     if missing := [name for name in required if name not in columns]:
         raise InputError(
             f"{grid.place(header)}: the {what} table has no '{missing[0]}' column. "
             f"Its first row should read: {', '.join(known)}."
         )
-    return [Record(grid, i, columns) for i in rows]
+    if rows and _is_total(grid, rows, [columns[name] for name in required]):
+        rows.pop()
+    return columns, rows
+
+
+def _body(grid: Grid, header: int, rows: list[int]) -> list[int]:
+    """The rows that are not remarks or a repeat of the header."""
+    firsts, counts = grid.filled.argmax(axis=1), grid.filled.sum(axis=1)
+    heads = grid.cells[header].tolist()
+    kept = [
+        i
+        for i in rows
+        if not is_footnote(str(grid.cells[i, firsts[i]]).lstrip())
+        and grid.cells[i].tolist() != heads
+    ]
+    # A sentence on its own at the foot, after a blank row.
+    end = len(kept)
+    while end and counts[kept[end - 1]] == 1 < counts[header]:
+        end -= 1
+    tail = kept[end:]
+    apart = tail and not grid.filled[tail[0] - 1].any()
+    return (
+        kept[:end] if apart and all(grid.label(i, firsts[i]).count(" ") > 1 for i in tail) else kept
+    )
+
+
+def _counts_rows(grid: Grid, rows: list[int], column: int) -> bool:
+    """Whether a first column merely numbers the rows, as pandas and R write it."""
+    found = [grid.label(i, column) for i in rows]
+    return column == 0 and all(map(str.isdecimal, found)) and len(set(found)) == len(found)
+
+
+def _is_total(grid: Grid, rows: list[int], columns: list[int]) -> bool:
+    """Whether the last row lacks a name that a record needs, and adds up the rows above."""
+    *above, last = rows
+    if len(above) < 2 or grid.filled[last, columns].all():
+        return False
+    for j in columns:
+        if grid.kinds[last, j] == NUMBER:
+            values = grid.numbers(rows, [j], strict=False)[:, 0]
+            return bool(values[-1] and np.isclose(values[:-1].sum(), values[-1], rtol=1e-4))
+    return False
+
+
+def _check_spellings(grid: Grid, rows: list[int], column: int) -> None:
+    """Warn of names in one column that differ only in letter case, spaces or a full stop."""
+    first: dict[object, int] = {}
+    for i in rows:
+        if grid.kinds[i, column] != NUMBER:
+            first.setdefault(grid.cells[i, column], i)
+    seen: dict[str, int] = {}
+    for i in first.values():
+        name = grid.label(i, column)
+        other = seen.setdefault(key(name).rstrip("."), i)
+        if grid.label(other, column) != name:
+            warn(
+                f"{grid.place(i, column)}: '{name}' is spelt '{grid.label(other, column)}' in "
+                f"{grid.address(other, column)}. If they are the same, spell them alike."
+            )

@@ -30,6 +30,16 @@ _MARKS = (
 _CODE_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874", "gb18030", "cp932", "cp949", "big5")
 _INVISIBLE = dict.fromkeys(map(ord, "\0\xad\ufeff\u200b\u200e\u200f\u2060"))
 _NUMERIC_CODE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?(e\+?[0-9]{1,2})?")
+_FOOTNOTE = re.compile(
+    r"(notes?|sources?|footnotes?|quellen?|fuentes?|fontes?|notas?|units?) ?:"
+    r"|[*#†©]+ |©|\*+[a-z]+ |(\(\w\)|\[\w\]|\d[/)]) \w+ \w+ \w",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(
+    r"(?<![^\W_])((sub|row|col)?(tot(al(s|e|es)?|aal|aux)?|sum(me|ma|a|s)?)|(ins)?gesamt|итого|всего)"
+    r"(?![^\W_])|合计|合計|总计",
+    re.IGNORECASE,
+)
 _SAVE_AS = "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
 
 
@@ -171,3 +181,13 @@ class Spellings:
     def find(self, name: str) -> str | None:
         """The name itself if it is known, or else the only known name with the same `key`."""
         return name if name in self._exact else self._loose.get(key(name))
+
+
+def is_footnote(text: str) -> bool:
+    """Whether a row's first cell opens a remark, such as `Source: ...` or `(1) Estimated`."""
+    return bool(_FOOTNOTE.match(text))
+
+
+def says_total(text: str) -> bool:
+    """Whether a name reads like that of a total. Arithmetic, not this, decides if it is one."""
+    return bool(_TOTAL.search(text))

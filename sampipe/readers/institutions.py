@@ -6,6 +6,7 @@ import numpy as np
 
 from sampipe.errors import InputError, unknown
 from sampipe.files.records import TableLike
+from sampipe.files.text import Spellings
 from sampipe.readers.sam import read_flows
 from sampipe.sam import Ledger
 from sampipe.sam.roles import FACTORS, INSTITUTIONS, OUTSIDE, PRODUCTION, TAXES
@@ -18,13 +19,19 @@ GOVERNMENT = "Government"
 def add_institutions(ledger: Ledger, table: TableLike | None) -> None:
     """Enter the stated flows, then close each account about which they are silent."""
     position = {name: i for i, name in enumerate(ledger.names)}
+    known = Spellings(position)
     stated = np.zeros(ledger.values.shape, dtype=bool)
     for cell, (value, place) in ({} if table is None else read_flows(table)).items():
+        cell = known.find(cell[0]) or cell[0], known.find(cell[1]) or cell[1]
         for name in cell:
             if name not in position:
                 error = unknown("account", name, position, place)
                 raise InputError(f"{error} List a new account under `accounts` in the layout.")
         i, j = position[cell[0]], position[cell[1]]
+        if stated[i, j]:
+            raise InputError(
+                f"{place}: what '{cell[1]}' pays '{cell[0]}' is given twice. Delete one."
+            )
         if ledger.values[i, j]:
             raise InputError(
                 f"{place}: the input-output table already has what '{cell[1]}' pays '{cell[0]}'. "

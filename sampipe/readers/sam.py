@@ -2,22 +2,30 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from sampipe.errors import InputError
-from sampipe.files.grid import Grid, read_grid
-from sampipe.files.records import TableLike, read_records
+from sampipe.errors import InputError, listing
+from sampipe.files import totals
+from sampipe.files.grid import Grid, parse_grid, read_grid, sheet_names
+from sampipe.files.records import TableLike, find_records, heading
 from sampipe.files.store import parse_parquet
-from sampipe.files.text import PathLike, read_bytes
+from sampipe.files.table import Axis, Line, Table, find_table, require_unique, share
+from sampipe.files.text import PathLike, check_accounts, key, label, read_bytes, warn
+from sampipe.files.workbook import SeveralSheetsError
+from sampipe.readers.names import recognise
 from sampipe.sam import SAM
-from sampipe.sam.matrix import AccountsLike, check_axes
+from sampipe.sam.matrix import AccountsLike, check_direction
 from sampipe.sam.storage import restore_sam
 
 _LONG_HEADINGS = {
-    **dict.fromkeys(["row", "receiver", "to"], "receiver"),
-    **dict.fromkeys(["column", "col", "payer", "from"], "payer"),
+    "receiver": re.compile(r"(rows?|receiver|receiving|recipient|to)(_(account|code|name|label))?"),
+    "payer": re.compile(r"(columns?|cols?|payer|paying|from)(_(account|code|name|label))?"),
+    "value": re.compile(r"(values?|amount|flow|payment|val)([_(].*)?"),
 }
 
 
@@ -29,76 +37,220 @@ def read_sam(
     units: str | None = None,
     year: int | None = None,
 ) -> SAM:
-    """Read a SAM, square or long, from CSV, a workbook or Parquet. Columns pay rows.
+    """Read a SAM, square or long, from CSV, a workbook, Parquet or GAMS text. Columns pay rows.
 
     `accounts` gives roles and descriptions: a table (account, role, description) or a dict.
+    The roles that it leaves out are recognised from common names, such as IFPRI's Nexus ones.
     """
-    sam = _stored(path)
-    if sam is None:
-        grid = read_grid(path, sheet)
-        head = grid.filled_rows()[0]
-        headings = [grid.label(head, j).casefold() for j in range(grid.cells.shape[1])]
-        is_long = {"receiver", "payer"} <= {_LONG_HEADINGS.get(text) for text in headings}
-        sam = _long(grid) if is_long else _square(grid)
-    sam = replace(sam, units=units or sam.units, year=year or sam.year)
-    return sam if accounts is None else sam.with_accounts(accounts)
-
-
-def _stored(path: PathLike) -> SAM | None:
     data = read_bytes(path)
+    groups = None
+    if (sam := _stored(data, str(path))) is None:
+        try:
+            sam, groups = from_grid(parse_grid(data, str(path), sheet))
+        except SeveralSheetsError:
+            if (only := _only_sam_sheet(path)) is None:
+                raise
+            sam, groups = from_grid(parse_grid(data, str(path), only))
+            sam = sam.noted("ingest", f"The SAM is taken from the sheet '{only}'.", "assumption")
+    sam = replace(sam, units=units or sam.units, year=year or sam.year)
+    sam = sam if accounts is None else sam.with_accounts(accounts)
+    return sam if groups is None else check_direction(recognise(sam, groups))
+
+
+def _stored(data: bytes, source: str) -> SAM | None:
     if not data.startswith(b"PAR1"):
         return None
-    cells, about = parse_parquet(data, str(path))
+    cells, about = parse_parquet(data, source)
     return restore_sam(cells, about) if about.get("kind") == "sam" else None
 
 
-def labelled(grid: Grid) -> tuple[list[str], list[str], np.ndarray]:
-    """The row names, column names and numbers of a table with one row and column of names."""
-    head, *rows = grid.filled_rows()
-    first, *columns = [
-        j for j in range(grid.cells.shape[1]) if any(grid.label(i, j) for i in (head, *rows))
+def _only_sam_sheet(path: PathLike) -> str | None:
+    named = [
+        name for name in sheet_names(path) if re.search(r"(?<![a-z])sam(?![a-z])", name.lower())
     ]
-    for i, j in [(i, first) for i in rows] + [(head, j) for j in columns]:
-        if not grid.label(i, j):
-            raise InputError(f"{grid.place(i, j)}: these numbers have no name. Give them one.")
-    names = [grid.label(i, first) for i in rows], [grid.label(head, j) for j in columns]
-    return *names, grid.numbers(rows, columns)
+    return named[0] if len(named) == 1 else None
 
 
-def _square(grid: Grid) -> SAM:
-    rows, columns, values = labelled(grid)
-    check_axes(rows, columns, grid.source)
-    position = {name: j for j, name in enumerate(columns)}
-    ordered = np.ascontiguousarray(values[:, [position[name] for name in rows]])
-    return SAM(ordered, tuple(rows), ("",) * len(rows), ("",) * len(rows))
+def from_grid(grid: Grid) -> tuple[SAM, dict[str, str]]:
+    """A SAM with no roles, and the upper level of its labels if they have two."""
+    remarks: list[totals.Remark] = []
+    table = _long(grid, remarks) if is_long(grid) else find_table(grid)
+    rows, columns = table.rows, table.columns
+
+    def imbalance() -> float:
+        order = columns.named
+        both = [(i, order[name]) for name, i in rows.named.items() if name in order]
+        block = np.nan_to_num(rows.values[np.ix_([i for i, _ in both], [j for _, j in both])])
+        return float(np.abs(block.sum(axis=0) - block.sum(axis=1)).sum())
+
+    share(rows, columns)
+    totals.check_cells(table)
+    totals.drop_shared_totals(rows, columns, imbalance)
+    require_unique(rows)
+    require_unique(columns)
+    _refuse_strays(table)
+    names, order = rows.named, columns.named
+    if not names:
+        raise InputError(f"{grid.source} has no accounts. Check that it is the right table.")
+    values = table.numbers(list(names.values()), [order[name] for name in names])
+    if not values.any():
+        raise InputError(
+            f"{grid.source} has accounts but no flows. Check that it is the right one."
+        )
+    about = [
+        rows.lines[i].description or columns.lines[order[n]].description for n, i in names.items()
+    ]
+    sam = SAM(np.ascontiguousarray(values), tuple(names), ("",) * len(names), tuple(about))
+    groups = {
+        name: line.group for name, i in names.items() if not (line := rows.lines[i]).description
+    }
+    return remarked(sam, remarks + totals.remarks(rows, columns)), groups
+
+
+def remarked(sam: SAM, remarks: Iterable[totals.Remark]) -> SAM:
+    """The SAM with these lines in its history. Warnings are also given at once."""
+    for reason, kind in remarks:
+        sam = sam.noted("ingest", reason, kind)
+        if kind == "warning":
+            warn(reason)
+    return sam
+
+
+def _strays(axis: Axis) -> list[int]:
+    """The lines with flows that are no account, total or check. The grand total ends a table."""
+    left, last = totals.unexplained(axis), max(axis.data, default=0)
+    ends = [k for k, parts in axis.totals.items() if k > last and len(parts) > len(axis.data) / 2]
+    end = min(ends, default=len(axis.lines))
+    return [k for k in left if k < end and not totals.is_check(axis, k)]
+
+
+def _refuse_strays(table: Table) -> None:
+    strays = {axis: _strays(axis) for axis in (table.rows, table.columns)}
+    faults = []
+    for axis, lines in strays.items():
+        if nameless := [k for k in lines if not axis.lines[k].name]:
+            raise InputError(
+                f"{axis.place(nameless[0])}: this {axis.kind} has numbers but no name, and is not "
+                "a total. Name it, and put quotes round any number or name that holds a comma."
+            )
+        if lines:
+            faults.append(f"only in the {axis.kind}s: {listing(map(axis.cite, lines))}")
+    if faults:
+        raise InputError(
+            f"{table.grid.source}: a SAM has the same accounts in its rows and columns, but some "
+            f"are {'; '.join(faults)}. Correct the spelling, or add the missing row or column. "
+            "An input-output table is read with a layout, which `sampipe inspect` drafts."
+        )
+
+
+def _long_headings(grid: Grid) -> dict[str, str]:
+    """The headings of the first row that names a receiver and a payer, and what each means."""
+    for i in range(min(len(grid.cells), 50) if grid.cells.shape[1] < 50 else 0):
+        found = {
+            text: name
+            for text in map(label, grid.cells[i])
+            for name, form in _LONG_HEADINGS.items()
+            if form.fullmatch(heading(text))
+        }
+        if {"receiver", "payer"} <= set(found.values()):
+            return found
+    return {}
+
+
+def is_long(grid: Grid) -> bool:
+    """Whether a grid lists payments. A square SAM can have accounts named `row` and `col`."""
+    found = _long_headings(grid)
+    if "value" in found.values() or not found:
+        return bool(found)
+    first = {key(label(cell)) for cell in grid.cells[:, 0]}
+    return not all(key(text) in first for text in found)
+
+
+def _payments(grid: Grid) -> tuple[pd.DataFrame, dict[str, int]]:
+    """A long table as receiver, payer and value, indexed by the grid's rows, and its columns."""
+    at, rows = find_records(grid, "flows", list(_LONG_HEADINGS), aliases=_long_headings(grid))
+    frame = pd.DataFrame(index=pd.Index(rows, dtype=np.intp))
+    for side in ("receiver", "payer"):
+        if not (filled := grid.filled[rows, at[side]]).all():
+            raise InputError(
+                f"{grid.place(rows[int(filled.argmin())], at[side])}: the {side} is blank. "
+                "Fill it in or delete the row."
+            )
+        cells = grid.cells[rows, at[side]]
+        names = {cell: label(cell) for cell in set(cells)}
+        frame[side] = pd.Series([names[cell] for cell in cells], frame.index, dtype=object)
+    if not (filled := grid.filled[rows, at["value"]]).all() and filled.mean() > 0.9:
+        # Where many are blank they are a square table's zeros, but a few are likely to be lost.
+        place = grid.place(rows[int(filled.argmin())], at["value"])
+        raise InputError(f"{place}: the value is blank. Fill it in, with 0 if need be.")
+    frame["value"] = grid.numbers(rows, [at["value"]])[:, 0]
+    return frame, at
+
+
+def _require_once(frame: pd.DataFrame, grid: Grid) -> None:
+    if (again := frame.duplicated(["receiver", "payer"])).any():
+        row = int(frame.index[again][0])
+        receiver, payer = frame["receiver"][row], frame["payer"][row]
+        first = int(frame.index[(frame["receiver"] == receiver) & (frame["payer"] == payer)][0])
+        raise InputError(
+            f"{grid.place(row)}: what '{payer}' pays '{receiver}' is also at {grid.place(first)}. "
+            "Add the two up, or delete one."
+        )
 
 
 def read_flows(table: TableLike | Grid) -> dict[tuple[str, str], tuple[float, str]]:
     """A long table of payments: (receiver, payer) to (value, where it stands)."""
-    aliases = dict(_LONG_HEADINGS)
-    if isinstance(table, Grid):
-        head = table.filled_rows()[0]
-        for j in range(table.cells.shape[1]):
-            if (text := table.label(head, j).casefold().replace(" ", "_")).startswith("value"):
-                aliases[text] = "value"
-    flows: dict[tuple[str, str], tuple[float, str]] = {}
-    for record in read_records(table, "flows", ["receiver", "payer", "value"], aliases=aliases):
-        cell = record.name("receiver"), record.name("payer")
-        if cell in flows:
-            raise InputError(
-                f"{record.place}: what '{cell[1]}' pays '{cell[0]}' is also at {flows[cell][1]}. "
-                "Add the two up, or delete one."
-            )
-        flows[cell] = record.number("value"), record.place
-    return flows
+    if isinstance(table, pd.DataFrame):
+        table = Grid.from_frame(
+            "the flows table", table.reset_index() if any(table.index.names) else table
+        )
+    grid = table if isinstance(table, Grid) else read_grid(table)
+    frame, _ = _payments(grid)
+    _require_once(frame, grid)
+    return {
+        (receiver, payer): (value, grid.place(row))
+        for row, receiver, payer, value in frame.itertuples()
+    }
 
 
-def _long(grid: Grid) -> SAM:
-    flows = read_flows(grid)
-    names = list(dict.fromkeys([cell[0] for cell in flows] + [cell[1] for cell in flows]))
-    check_axes(names, names, grid.source)
-    position = {name: i for i, name in enumerate(names)}
-    values = np.zeros((len(names), len(names)))
-    for (receiver, payer), (value, _) in flows.items():
-        values[position[receiver], position[payer]] = value
-    return SAM(values, tuple(names), ("",) * len(names), ("",) * len(names))
+def _long(grid: Grid, remarks: list[totals.Remark]) -> Table:
+    frame, at = _payments(grid)
+    if frame.empty:
+        raise InputError(
+            f"{grid.source} has headings but no rows. Check that it is the right file."
+        )
+    counts = pd.concat([frame["receiver"], frame["payer"]]).value_counts(sort=False)
+    check_accounts(len({key(str(name)) for name in counts.index}), grid.source)
+    # A spelling that only receives or only pays is a slip for the usual one, if there is one.
+    both = set(frame["receiver"]) & set(frame["payer"])
+    usual: dict[str, str] = {}
+    for name in sorted(map(str, counts.index), key=lambda n: (n not in both, -len(n), -counts[n])):
+        usual.setdefault(key(name), name)
+    slips = {
+        n: usual[key(n)] for n in map(str, counts.index) if n not in both and usual[key(n)] != n
+    }
+    if slips:
+        frame = frame.replace({"receiver": slips, "payer": slips})
+        read = listing(f"'{slip}' as '{name}'" for slip, name in slips.items())
+        remarks.append((f"In {grid.name}, read {read}.", "note"))
+    _require_once(frame, grid)
+
+    cells: dict[str, tuple[int, int]] = {}
+    for side in ("receiver", "payer"):
+        for row, name in frame[side].drop_duplicates().items():
+            cells.setdefault(name, (int(str(row)), at[side]))
+    index = pd.Index(list(cells), dtype=object)
+    check_accounts(len(index), grid.source)
+    i, j = (index.get_indexer(pd.Index(frame[side])) for side in ("receiver", "payer"))
+    values = np.zeros((len(index), len(index)))
+    values[i, j] = frame["value"]
+    lines = [Line(k, cell, name) for k, (name, cell) in enumerate(cells.items())]
+    table = Table.of(grid, lines, lines, values)
+    one_sided = np.flatnonzero(values.any(axis=0) != values.any(axis=1)).tolist()
+    if lone := [k for k in one_sided if abs(values[k].sum() - values[:, k].sum()) > 1e-9]:
+        message = (
+            f"In {grid.name}, these accounts only receive or only pay: "
+            f"{listing(map(table.rows.cite, lone))}. Check their spelling."
+        )
+        remarks.append((message, "warning"))
+    return table

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import difflib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,14 +15,21 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError, amount, listing, unknown
 from sampipe.files.records import TableLike, read_records
-from sampipe.files.text import PathLike, label
+from sampipe.files.text import PathLike, Spellings, check_accounts, label, warn
 from sampipe.sam.history import Kind, Step
-from sampipe.sam.roles import parse_role
+from sampipe.sam.roles import FACTORS, INSTITUTIONS, PRODUCERS, parse_role
 
 AccountsLike = TableLike | Mapping[str, str]
 
 # An account balances when its gap is within this share of its size.
 BALANCE_TOLERANCE = 1e-6
+
+RECOGNISED = "Roles were recognised from the accounts' names and flows"
+_TRANSPOSED = (
+    "The SAM looks transposed: its factors pay producers and are paid by institutions. In "
+    "sampipe the column pays the row. Transpose the table, or in long form swap the two headings."
+)
+_ACCOUNT_HEADINGS = {"code": "account", "type": "role", "kind": "role", "label": "description"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +69,8 @@ class SAM:
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"Expected a pandas DataFrame, but got a {type(frame).__name__}.")
         rows, columns = [label(x) for x in frame.index], [label(x) for x in frame.columns]
+        known, exact = Spellings(rows), set(columns)
+        columns = [name if (row := known.find(name)) in exact else row or name for name in columns]
         check_axes(rows, columns, "the frame")
         numbers = frame
         if any(dtype.kind not in "fiu" for dtype in frame.dtypes):
@@ -112,8 +122,14 @@ class SAM:
         roles, descriptions = list(self.roles), list(self.descriptions)
         seen: set[str] = set()
         absent: list[tuple[str, str]] = []
-        for record in read_records(accounts, "accounts", ["account", "role"], ["description"]):
-            name = record.name("account")
+        guessed = any(step.reason.startswith(RECOGNISED) for step in self.history)
+        unstated = {
+            name for name, role in zip(self.names, roles, strict=True) if guessed or not role
+        }
+        for record in read_records(
+            accounts, "accounts", ["account", "role"], ["description"], _ACCOUNT_HEADINGS
+        ):
+            name = self.find(record.name("account")) or record.name("account")
             role = parse_role(record.text("role"), record.place)
             if name in seen:
                 raise InputError(f"{record.place}: '{name}' is listed twice. Delete one row.")
@@ -123,14 +139,26 @@ class SAM:
             else:
                 roles[i] = role or roles[i]
                 descriptions[i] = record.text("description") or descriptions[i]
-        lacking = [name for name, role in zip(self.names, roles, strict=True) if not role]
-        if absent and lacking:
-            raise unknown("account", absent[0][0], lacking, absent[0][1])
-        sam = replace(self, roles=tuple(roles), descriptions=tuple(descriptions))
+                unstated -= {name} if role else set()
+        lacking = [name for name in self.names if name in unstated and name not in seen]
+        for name, place in absent:
+            if lacking and (not guessed or difflib.get_close_matches(name, lacking)):
+                raise unknown("account", name, lacking, place)
+        stale = (_TRANSPOSED,) if unstated else (_TRANSPOSED, RECOGNISED)
+        history = tuple(step for step in self.history if not step.reason.startswith(stale))
+        sam = replace(self, roles=tuple(roles), descriptions=tuple(descriptions), history=history)
         if absent:
             names = listing(name for name, _ in absent)
             sam = sam.noted("ingest", f"In the accounts table but not in the SAM: {names}.")
-        return sam
+        return check_direction(sam)
+
+    def find(self, name: str) -> str | None:
+        """The account that a name means, in any letter case and with or without leading zeros."""
+        return self._spellings.find(name)
+
+    @cached_property
+    def _spellings(self) -> Spellings:
+        return Spellings(self.names)
 
     def noted(self, stage: str, reason: str, kind: Kind = "note") -> SAM:
         """The same SAM with one more line of history."""
@@ -184,10 +212,24 @@ def positions(roles: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
     return np.array([i for i, role in enumerate(roles) if role in wanted], dtype=np.intp)
 
 
+def check_direction(sam: SAM) -> SAM:
+    """The SAM, with a warning if its roles show that rows pay columns."""
+    if any(step.reason == _TRANSPOSED for step in sam.history):
+        return sam
+    pairs = (FACTORS, PRODUCERS), (INSTITUTIONS, FACTORS)
+    forward = sum(np.abs(sam.block(rows, columns)).sum() for rows, columns in pairs)
+    backward = sum(np.abs(sam.block(columns, rows)).sum() for rows, columns in pairs)
+    if backward <= forward:
+        return sam
+    warn(_TRANSPOSED)
+    return sam.noted("ingest", _TRANSPOSED, "warning")
+
+
 def check_axes(rows: Sequence[str], columns: Sequence[str], where: str) -> None:
     """Refuse labels that do not name the same accounts, once each, on both axes."""
     if not rows:
         raise InputError(f"{where} has no accounts. Check that it is the right table.")
+    check_accounts(len(rows), where)
     for axis, names in (("row", rows), ("column", columns)):
         if "" in names:
             raise InputError(f"{where}: {axis} {names.index('') + 1} has no name. Give it one.")

@@ -1,0 +1,131 @@
+"""Finding the row and the column of a grid that hold a table's names, by their content."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from sampipe.files.grid import NUMBER, TEXT, Grid
+from sampipe.files.text import key, label
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    """A row or a column that may hold names. A heading that is broken in two has `depth` 2."""
+
+    index: int
+    names: dict[int, str]
+    depth: int = 1
+
+    @cached_property
+    def keys(self) -> dict[int, str]:
+        return {k: key(name) for k, name in self.names.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Match:
+    """Two strips, the keys of the names that both have, and how many of those are repeats."""
+
+    first: Strip
+    second: Strip
+    keys: set[str]
+    repeats: int
+
+    @cached_property
+    def numeric(self) -> bool:
+        return 2 * sum(not any(map(str.isalpha, text)) for text in self.keys) > len(self.keys)
+
+    @property
+    def counts_up(self) -> bool:
+        return self.keys == {str(k + 1) for k in range(len(self.keys))}
+
+
+def header_strips(grid: Grid) -> list[Strip]:
+    """The rows that could name the columns."""
+    rows = np.flatnonzero(grid.filled.any(axis=1))[:60].tolist()
+    strips = list(_strips(grid.cells, grid.kinds, rows, 2))
+    below = {strip.index - 1: strip for strip in strips}
+    for strip in list(strips):
+        if strip.index in below and any(name.endswith("-") for name in strip.names.values()):
+            rest = below[strip.index].names
+            whole = {
+                j: name[:-1] + rest[j] if name.endswith("-") and j in rest else name
+                for j, name in strip.names.items()
+            }
+            strips.append(Strip(strip.index, whole, 2))
+    return strips
+
+
+def label_strips(grid: Grid) -> list[Strip]:
+    """The columns that could name the rows: the first few, and the last."""
+    columns = np.flatnonzero(grid.filled.any(axis=0)).tolist()
+    strips = list(_strips(grid.cells.T, grid.kinds.T, columns[:12], 3))
+    last = [j for j in columns[-2:] if j not in {strip.index for strip in strips}]
+    return strips + list(_strips(grid.cells.T, grid.kinds.T, last, 0))
+
+
+def _strips(cells: np.ndarray, kinds: np.ndarray, lines: list[int], codes: int) -> Iterator[Strip]:
+    """Numbers can be codes, but only in the first lines that are mostly numbers."""
+    for i in lines:
+        numbers, texts = (kinds[i] == NUMBER).sum(), (kinds[i] == TEXT).sum()
+        if numbers > max(texts, 1):
+            codes -= 1
+        at = np.flatnonzero(kinds[i] if codes >= 0 else kinds[i] == TEXT).tolist()
+        if at:
+            yield Strip(i, {j: label(cells[i, j]) for j in at})
+
+
+def _match(first: Strip, second: Strip, crossing: bool) -> Match:
+    """When a header and a label column cross, their corner and what is above it do not count."""
+    left = [text for k, text in first.keys.items() if not (crossing and k == second.index)]
+    right = [text for k, text in second.keys.items() if not (crossing and k <= first.index)]
+    keys = set(left) & set(right)
+    return Match(first, second, keys, sum(text in keys for text in left + right) - 2 * len(keys))
+
+
+def best_match(firsts: list[Strip], seconds: list[Strip], *, crossing: bool) -> Match | None:
+    """The two strips that share most names. Codes win over descriptions that match as well.
+
+    `crossing` is for the header and the labels of one table; otherwise they are of two.
+    """
+    found = [
+        _match(first, second, crossing)
+        for first in firsts
+        for second in seconds
+        if not set(first.keys.values()).isdisjoint(second.keys.values())
+    ]
+    found = [match for match in found if match.keys]
+    worded = max((m for m in found if not m.numeric), key=lambda m: len(m.keys), default=None)
+
+    def could_be_codes(match: Match) -> bool:
+        """Rows and columns of data can share numbers by chance, or by symmetry."""
+        if crossing and worded:
+            own = (
+                worded.second.keys.get(match.first.index),
+                worded.first.keys.get(match.second.index),
+            )
+            beyond = (
+                match.first.index > worded.first.index,
+                match.second.index != worded.second.index,
+            )
+            if any(name in worded.keys and far for name, far in zip(own, beyond, strict=True)):
+                return False
+        fewest = min(len(match.first.keys), len(match.second.keys))
+        return len(match.keys) >= max(2, fewest / 5) and match.repeats <= 2 * len(match.keys)
+
+    found = [match for match in found if not match.numeric or could_be_codes(match)]
+    if not found:
+        return None
+    best = max(found, key=lambda match: len(match.keys))
+    rivals = [
+        match
+        for match in found
+        if len(match.keys) >= 0.75 * len(best.keys)
+        and match.repeats <= best.repeats + len(best.keys) / 20
+        and (match is best or match.first.index != best.first.index)
+    ]
+    # Among codes of a few characters, the first wins.
+    return min(rivals, key=lambda m: (m.counts_up, max(sum(map(len, m.keys)) / len(m.keys), 6)))

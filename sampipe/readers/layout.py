@@ -1,0 +1,261 @@
+"""Layout files, which say what a published table's rows and columns are."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from sampipe.errors import InputError, listing, unknown
+from sampipe.files import totals
+from sampipe.files.documents import Section
+from sampipe.files.grid import Grid, read_grid
+from sampipe.files.numbers import is_withheld
+from sampipe.files.table import Axis
+from sampipe.files.text import PathLike, Spellings, check_accounts, says_total
+from sampipe.readers.institutions import WORLD
+from sampipe.sam import SAM
+from sampipe.sam.roles import MARGINS, OUTSIDE, PRODUCT_TAXES, parse_role
+
+TRADE = ("exports", "imports")
+# A column of one of these kinds is supply: the product pays it, and is not bought by it.
+SUPPLY = ("imports", *PRODUCT_TAXES, *MARGINS)
+
+
+class Entry(Section):
+    """What a row, column or account is. A bare role is short for `{role: ...}`."""
+
+    role: str
+    account: str | None = None
+    description: str = ""
+    subtract: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_role(cls, entry: Any) -> Any:
+        if entry is None or (isinstance(entry, Mapping) and entry.get("role", "x") in (None, "")):
+            raise ValueError("the role is blank. Fill it in, or move the name to `ignore`.")
+        return {"role": entry} if isinstance(entry, str) else entry
+
+
+class Sheet(Section):
+    """One table, and its rows and columns that are not sectors, products or totals."""
+
+    sheet: str | None = None
+    decimal: Literal["point", "comma"] | None = None
+    transposed: bool = False
+    rows: dict[str, Entry] = Field(default_factory=dict)
+    columns: dict[str, Entry] = Field(default_factory=dict)
+    ignore: list[str] = Field(default_factory=list)
+
+    def grid(self, path: PathLike, sheet: str | int | None = None) -> Grid:
+        grid = read_grid(path, self.sheet if sheet is None else sheet)
+        if self.decimal:
+            grid = replace(grid, decimal="." if self.decimal == "point" else ",")
+        return grid.transposed() if self.transposed else grid
+
+
+class About(Section):
+    units: str = ""
+    year: int | None = None
+    accounts: dict[str, Entry] = Field(default_factory=dict)
+    descriptions: dict[str, str] = Field(default_factory=dict)
+
+
+class Chart:
+    """The accounts that a layout creates, and the payments between them."""
+
+    def __init__(self, plan: About, where: str) -> None:
+        self.plan, self.where = plan, where
+        self.roles: dict[str, str] = {}
+        self.descriptions: dict[str, str] = {}
+        self.remarks: list[totals.Remark] = []
+        self._payments: list[tuple[list[str], list[str], np.ndarray]] = []
+
+    def add(self, name: str, role: str, description: str = "") -> str:
+        if self.roles.setdefault(name, role) != role:
+            raise InputError(
+                f"{self.where}: '{name}' is both {self.roles[name]} and {role}. "
+                "Give one of them another `account`."
+            )
+        self.descriptions[name] = self.descriptions.get(name) or description
+        return name
+
+    def kind(self, name: str, entry: Entry) -> str:
+        if not (kind := parse_role(entry.role, f"{self.where}, at {name}", TRADE)):
+            raise InputError(f"{self.where}, at {name}: the role is blank. Fill it in.")
+        return kind
+
+    def account(self, name: str, entry: Entry, description: str = "") -> str:
+        """The account that an entry's amounts go to. Trade is with ROW unless it says otherwise."""
+        kind = self.kind(name, entry)
+        if kind not in TRADE:
+            own = "" if entry.account else description
+            return self.add(entry.account or name, kind, entry.description or own)
+        partner = entry.account or WORLD
+        listed = self.plan.accounts.get(partner)
+        role = self.kind(partner, listed) if listed else ""
+        return self.add(partner, role if role in OUTSIDE else "rest_of_world", entry.description)
+
+    def pay(self, receivers: list[str], payers: list[str], values: np.ndarray) -> None:
+        self._payments.append((receivers, payers, values.reshape(len(receivers), len(payers))))
+
+    def sam(self, prefixes: tuple[str, ...] = (), *, trial: bool = False) -> SAM:
+        """The SAM. A description's name may lack one of the prefixes. A trial has none."""
+        for name, entry in self.plan.accounts.items():
+            self.account(name, entry)
+        known = Spellings(self.roles)
+        for name, text in () if trial else self.plan.descriptions.items():
+            found = [known.find(prefix + name) for prefix in ("", *prefixes)]
+            if not any(found):
+                raise unknown("account", name, self.roles, f"{self.where}, at descriptions")
+            self.descriptions |= {account: text for account in found if account}
+        check_accounts(len(self.roles), self.where)
+        position = {name: i for i, name in enumerate(self.roles)}
+        flows = np.zeros((len(position), len(position)))
+        for receivers, payers, values in self._payments:
+            rows, columns = ([position[name] for name in names] for names in (receivers, payers))
+            np.add.at(flows, np.ix_(np.array(rows, np.intp), np.array(columns, np.intp)), values)
+        about = tuple(self.descriptions[name] for name in position)
+        roles = tuple(self.roles.values())
+        return SAM(flows, tuple(position), roles, about, self.plan.units, self.plan.year)
+
+
+Stated = dict[int, tuple[str, Entry]]  # by line: its name in the layout, and what it is
+
+
+def state(rows: Axis, columns: Axis, plan: Sheet, where: str) -> tuple[Stated, Stated]:
+    """Mark the lines that the layout names, on both axes of a table."""
+    found: tuple[Stated, Stated] = {}, {}
+    for axis, entries, stated, part in zip(
+        (rows, columns), (plan.rows, plan.columns), found, ("rows", "columns"), strict=True
+    ):
+        for name, entry in entries.items():
+            lines = axis.find(name)
+            if not lines:
+                what = f"{axis.kind} of {axis.grid.source}"
+                raise unknown(what, name, _labels(axis), f"{where}, at {part}")
+            # A section's heading can repeat the name of the one row below it.
+            lines = [k for k in lines if np.any(axis.values[k] != 0)] or lines[:1]
+            if len(lines) > 1:
+                raise InputError(
+                    f"{axis.grid.source}: '{name}' names more than one {axis.kind}: "
+                    f"{listing(map(axis.cite, lines))}. In {where}, use a label that only one has."
+                )
+            if lines[0] in stated:
+                raise InputError(
+                    f"{where}: '{name}' and '{stated[lines[0]][0]}' are the same {axis.kind}, "
+                    f"{axis.cite(lines[0])}. Delete one."
+                )
+            stated[lines[0]] = name, entry
+        axis.stated = set(stated)
+    for name in plan.ignore:
+        if not (rows.find(name) or columns.find(name)):
+            known = [*_labels(rows), *_labels(columns)]
+            raise unknown("row or column", name, known, f"{where}, at ignore")
+        for axis in (rows, columns):
+            axis.ignored |= set(axis.find(name)) - axis.stated
+    return found
+
+
+def _labels(axis: Axis) -> list[str]:
+    return [text for line in reversed(axis.lines) for text in line.labels]
+
+
+def require_explained(axis: Axis, reason: str, part: str, where: str) -> None:
+    """Refuse a line with numbers that is not shared, not in the layout and not a total."""
+    left = totals.unexplained(axis)
+    # One forgotten line spoils the totals that include it, so they come last.
+    left.sort(key=lambda k: any(map(says_total, axis.lines[k].labels)))
+    left += [k for k in axis.others if k not in left and _is_withheld(axis, k)]
+    if not left:
+        return
+    if not axis.lines[left[0]].name:
+        raise InputError(
+            f"{axis.place(left[0])}: this {axis.kind} has numbers but no name, and is not a "
+            "total. Name it, and put quotes round any number or name that holds a comma."
+        )
+    more = f" So too {listing(map(axis.cite, left[1:]))}." if left[1:] else ""
+    raise InputError(
+        f"{axis.grid.source}: the {axis.kind} {axis.cite(left[0])} is not a total, and {reason}. "
+        f"Correct the spelling, or list it in {where} under `{part}` or `ignore`.{more}"
+    )
+
+
+def _is_withheld(axis: Axis, k: int) -> bool:
+    """Whether a line has no numbers only because they are all marked as suppressed."""
+    line, across = axis.lines[k], [axis.across.lines[j].at for j in axis.across.data]
+    is_row = (axis.kind == "row") != axis.grid.flipped
+    cells = axis.grid.cells[line.at, across] if is_row else axis.grid.cells[across, line.at]
+    return any(isinstance(cell, str) and is_withheld(cell) for cell in cells)
+
+
+def post_uses(
+    chart: Chart,
+    goods: Mapping[int, str],
+    makers: Mapping[int, str],
+    rows: Axis,
+    stated: tuple[Stated, Stated],
+    values: np.ndarray,
+) -> None:
+    """Enter a table of uses: `goods` are the accounts of its shared rows, `makers` of its columns.
+
+    `values` has the cells of the data lines. A row of imports becomes a commodity that nobody
+    makes, so that imported inputs stay inputs and do not compete with their buyer's output.
+    """
+    receivers, signs = [], np.ones((len(rows.data), 1))
+    for n, k in enumerate(rows.data):
+        if k in goods:
+            receivers.append(goods[k])
+            continue
+        name, entry = stated[0][k]
+        signs[n], line = -1.0 if entry.subtract else 1.0, rows.lines[k]
+        if chart.kind(name, entry) == "exports":
+            raise InputError(
+                f"{chart.where}, at {name}: exports are a column, not a row. If the table has "
+                "its sellers along the top, set `transposed: true`."
+            )
+        if chart.kind(name, entry) == "imports":
+            partner = chart.account(name, entry.model_copy(update={"description": ""}))
+            good = f"{name}_imports" if name == partner else name
+            receivers.append(chart.add(good, "commodity", entry.description or line.description))
+            chart.pay([partner], [good], np.array(signs[n] * values[n].sum()))
+        else:
+            receivers.append(chart.account(name, entry, line.description))
+    values = values * signs
+    columns = {k: values[:, n] for n, k in enumerate(rows.across.data)}
+    made = [n for n, k in enumerate(rows.across.data) if k in makers]
+    chart.pay(receivers, [makers[rows.across.data[n]] for n in made], values[:, made])
+    post_columns(chart, receivers, {k: columns[k] for k in stated[1]}, stated[1])
+
+
+def post_columns(
+    chart: Chart, goods: list[str], columns: Mapping[int, np.ndarray], stated: Stated
+) -> None:
+    """Enter the columns of final demand and of supply."""
+    kinds = {k: chart.kind(*stated[k]) for k in columns}
+    imports = sum(
+        columns[k].sum() for k in columns if kinds[k] == "imports" and not stated[k][1].subtract
+    )
+    for k, cells in columns.items():
+        name, entry = stated[k]
+        account = chart.account(name, entry)
+        if entry.subtract:
+            cells = -cells
+        elif imports < 0 and (
+            kinds[k] == "imports" or (kinds[k] in PRODUCT_TAXES and cells.sum() < 0)
+        ):
+            # Tables give imports as positive or as negative numbers, and taxes on supply likewise.
+            cells = -cells
+            reason = f"The column '{name}' is negative, as a deduction; its sign is reversed."
+            chart.remarks.append((reason, "note"))
+        if kinds[k] in MARGINS:  # the negative cells are the services that earn the margins
+            chart.pay([account], goods, np.maximum(cells, 0))
+            chart.pay(goods, [account], np.maximum(-cells, 0))
+        elif kinds[k] in SUPPLY:
+            chart.pay([account], goods, cells)
+        else:
+            chart.pay(goods, [account], cells)
