@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -16,6 +17,7 @@ from sampipe.readers.sam import read_flows
 from sampipe.sam import SAM, Ledger
 
 Accounts = str | NDArray[np.intp]
+Year = int | Literal["latest"] | None
 
 # Name: (role, description). An economy keeps those that have flows.
 ACCOUNTS = {
@@ -42,7 +44,7 @@ ACCOUNTS = {
 }
 
 # Shares of the total by which sales and costs may differ, summed over the accounts.
-_DOUBTFUL, _WRONG = 0.002, 0.03
+_DOUBTFUL, _WRONG = 0.0005, 0.03
 
 
 class Economy:
@@ -114,11 +116,14 @@ class Economy:
     def state(self, table: TableLike | None) -> None:
         """Enter the user's table of flows (receiver, payer, value) between institutions."""
         flows, others = self.ledger.values, [self.ledger.names[i] for i in self._others]
-        for cell, (value, place) in ({} if table is None else read_flows(table)).items():
+        for written, (value, place) in ({} if table is None else read_flows(table)).items():
+            cell = [name.casefold() for name in written]
             for name in cell:
                 if name not in others:
                     raise unknown("account", name, others, place)
             i, j = self._position[cell[0]], self._position[cell[1]]
+            if (i, j) in self._stated:
+                raise InputError(f"{place}: this flow is given twice. Delete one row.")
             if flows[i, j]:
                 raise InputError(
                     f"{place}: the publisher's table already has what '{cell[1]}' pays "
@@ -127,11 +132,12 @@ class Economy:
             flows[i, j] = value
             self._stated.add((i, j))
 
-    def hand_over(self, tax: str, government: str) -> None:
-        """Pay what is left of a tax's revenue to one government."""
-        cell = (self._position[government], self._position[tax])
-        if cell not in self._stated:
-            self.ledger.values[cell] += self.left(tax)
+    def hand_over(self, account: str, receiver: str) -> None:
+        """Pay what is left of an account's income to one receiver, unless that cell was stated."""
+        i, j = self._position[receiver], self._position[account]
+        left = self.left(account)
+        if (i, j) not in self._stated and abs(left) > 1e-12 * np.abs(self.ledger.values[j]).sum():
+            self.pay(receiver, account, left)
 
     def finish(self) -> SAM:
         """Close the accounts that are still open, and drop the standard ones that are unused."""
@@ -142,14 +148,21 @@ class Economy:
                 "their taxes, and government borrows what indirect taxes do not cover.",
                 "assumption",
             )
+        with ledger.step("Factor income with no stated receiver goes to households.", "assumption"):
+            for factor in ("labor", "capital"):
+                self.hand_over(factor, "households")
         close_accounts(ledger, self._stated)
         flows = ledger.values
         ledger.drop(i for i in self._others if not (flows[i].any() or flows[:, i].any()))
         return ledger.finish()
 
 
-def whole_year(year: object) -> int | None:
+def checked_year(year: object) -> Year:
     """A year given as a number or as text."""
-    if year is not None and not re.fullmatch(r"\d{4}", label(year)):
-        raise InputError(f"`year` must be a year such as 2017, not '{year}'.")
-    return None if year is None else int(label(year))
+    if year is None:
+        return None
+    if label(year).casefold() == "latest":
+        return "latest"
+    if not re.fullmatch(r"\d{4}", label(year)):
+        raise InputError(f"`year` must be a year such as 2017, or latest, but it is '{year}'.")
+    return int(label(year))

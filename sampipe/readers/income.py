@@ -7,7 +7,7 @@ whom, and they are seldom of the same release as the supply and use tables.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sampipe.errors import InputError, amount
 from sampipe.readers.economy import Economy
@@ -23,7 +23,7 @@ class IncomeAccounts:
     """Amounts by the name of an institution in the economy.
 
     `transfers` has (paid, received) for each kind, and `direct` the flows whose (receiver, payer)
-    are known.
+    are known. `revenue` has the weights in which tiers of government share each tax.
     """
 
     source: str
@@ -35,6 +35,7 @@ class IncomeAccounts:
     contributions: float
     transfers: Mapping[str, tuple[Amounts, Amounts]]
     direct: Mapping[tuple[str, str], float]
+    revenue: Mapping[str, Amounts] = field(default_factory=dict)
 
 
 def distribute(economy: Economy, accounts: IncomeAccounts) -> None:
@@ -70,6 +71,11 @@ def distribute(economy: Economy, accounts: IncomeAccounts) -> None:
         economy.pay("social_contributions", "households", accounts.contributions)
         for (receiver, payer), value in accounts.direct.items():
             economy.pay(receiver, payer, value)
+    with ledger.step("Governments share each kind of tax as they do in the sector accounts."):
+        for tax, weights in accounts.revenue.items():
+            collected, total = economy.left(tax), sum(weights.values())
+            for name, weight in weights.items():
+                economy.pay(name, tax, collected * weight / (total or 1.0))
     for kind, (paid, received) in accounts.transfers.items():
         if total := sum(received.values()):
             with ledger.step(

@@ -4,53 +4,99 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
+from sampipe.errors import InputError, listing
 from sampipe.pipeline.project import File, Project, Stage, StageSettings, both
+from sampipe.readers.bea import read_bea
+from sampipe.readers.economy import Year, checked_year
+from sampipe.readers.eurostat import read_eurostat
+from sampipe.readers.implan import read_implan
 from sampipe.readers.io import read_io
+from sampipe.readers.oecd import read_oecd
 from sampipe.readers.sam import read_sam
+from sampipe.sam import SAM
 
 INGESTED = "processed/ingested"
 
+# For each source: its reader, the files that it needs after `file`, and the options that it takes.
+_SOURCES: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
+    "sam": (read_sam, (), ("sheet",)),
+    "io": (read_io, ("layout",), ("institutions", "sheet")),
+    "bea": (read_bea, ("use",), ("year", "sector_accounts", "institutions")),
+    "implan": (read_implan, (), ("columns",)),
+    "oecd": (read_oecd, (), ("labor_share", "institutions")),
+    "eurostat": (read_eurostat, ("use",), ("year", "country", "sector_accounts", "institutions")),
+}
+_FOR_EVERY_SOURCE = ("source", "file", "accounts", "units", "year")
+_FILES = ("file", "use", "accounts", "layout", "sector_accounts", "institutions")
+
 
 class Settings(StageSettings):
-    source: Literal["sam", "io"] = "sam"
+    source: Literal["sam", "io", "bea", "implan", "oecd", "eurostat"] = "sam"
     file: File
+    use: File | None = None
     sheet: str | None = None
     accounts: File | None = None
     layout: File | None = None
+    sector_accounts: File | None = None
     institutions: File | None = None
+    country: str | None = None
+    labor_share: float | dict[str, float] | None = None
+    columns: dict[str, str] | None = None
     units: str | None = None
-    year: int | None = None
+    year: Year = None
+
+    @field_validator("year", mode="before")
+    @classmethod
+    def _year(cls, year: object) -> Year:
+        try:
+            return checked_year(year)
+        except InputError as error:
+            raise ValueError(str(error)) from None
 
     @model_validator(mode="after")
     def _fits_the_source(self) -> Settings:
-        if self.source == "io" and not self.layout:
-            raise ValueError("an input-output table needs a `layout` file.")
-        if self.source == "sam" and (self.layout or self.institutions):
-            raise ValueError("`layout` and `institutions` go with `source: io`. Remove them.")
+        _, needed, options = _SOURCES[self.source]
+        for name in needed:
+            if not getattr(self, name):
+                raise ValueError(f"`source: {self.source}` needs a `{name}` file.")
+        for name, value in self:
+            free = name in _FOR_EVERY_SOURCE and (name, value) != ("year", "latest")
+            if value is not None and not free and name not in (*needed, *options):
+                takers = [key for key, (_, a, b) in _SOURCES.items() if name in (*a, *b)]
+                setting = "year: latest" if name == "year" else name
+                raise ValueError(
+                    f"`{setting}` does not go with `source: {self.source}`, only with "
+                    f"{listing(takers)}. Remove it, or change the source."
+                )
         return self
 
     def files(self) -> list[str]:
-        return [file for file in (self.file, self.accounts, self.layout, self.institutions) if file]
+        return [file for name in _FILES if (file := getattr(self, name))]
+
+
+def read(project: Project, settings: Settings) -> SAM:
+    def argument(name: str) -> Any:
+        value = getattr(settings, name)
+        return project.optional(value) if name in _FILES else value
+
+    reader, needed, options = _SOURCES[settings.source]
+    sam: SAM = reader(*map(argument, ("file", *needed)), **{x: argument(x) for x in options})
+    if settings.accounts:
+        sam = sam.with_accounts(project.path(settings.accounts))
+    year = settings.year if isinstance(settings.year, int) else sam.year
+    return replace(sam, units=settings.units or sam.units, year=year)
 
 
 def run(project: Project) -> Iterator[str]:
-    settings: Settings = project.settings["ingest"]
-    file = project.path(settings.file)
-    if settings.layout:
-        institutions = project.optional(settings.institutions)
-        sam = read_io(file, project.path(settings.layout), institutions, sheet=settings.sheet)
-    else:
-        sam = read_sam(file, sheet=settings.sheet)
-    if settings.accounts:
-        sam = sam.with_accounts(project.path(settings.accounts))
-    sam = replace(sam, units=settings.units or sam.units, year=settings.year or sam.year)
+    sam = read(project, project.settings["ingest"])
     project.save_sam(INGESTED, sam)
     yield repr(sam)
-    yield from (f"Warning: {step.reason}" for step in sam.history if step.kind == "warning")
+    for kind, start in (("assumption", "Assumed"), ("warning", "Warning")):
+        yield from (f"{start}: {step.reason}" for step in sam.history if step.kind == kind)
 
 
 STAGE = Stage(

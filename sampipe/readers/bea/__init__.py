@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.files.text import PathLike
+from sampipe.readers.bea.sectors import income_accounts
 from sampipe.readers.bea.table import Table, read_table
-from sampipe.readers.economy import Economy, whole_year
+from sampipe.readers.economy import Economy, Year, checked_year
+from sampipe.readers.income import distribute
 from sampipe.sam import SAM
 
 # Who pays a column of final demand, by the start of its code.
@@ -41,18 +43,23 @@ _FEDERAL_TAXES = ("tariffs", "product_subsidies", "production_subsidies")
 def read_bea(
     supply: PathLike,
     use: PathLike,
-    year: int | None = None,
+    year: Year = None,
     *,
+    sector_accounts: PathLike | None = None,
     institutions: TableLike | None = None,
 ) -> SAM:
     """Read BEA's Supply and Use, or Make and Use, tables at any level of detail.
 
-    `year` chooses the sheet of a workbook that has several. Activities are named `a_CODE` and
-    commodities `c_CODE`. `institutions` is a table (receiver, payer, value) of the taxes,
-    transfers and saving that these tables lack.
+    `year`, or "latest", chooses the sheet of a workbook. Activities are named `a_CODE` and
+    commodities `c_CODE`. The income taxes and transfers that these tables lack can come from
+    `sector_accounts`, BEA's workbook of Integrated Macroeconomic Accounts, or from
+    `institutions`, a table (receiver, payer, value).
     """
-    year = whole_year(year)
+    if sector_accounts is not None and institutions is not None:
+        raise InputError("Give either `sector_accounts` or `institutions`, not both.")
+    year = checked_year(year)
     first, second = _pair(read_table(supply, year), read_table(use, year))
+    year = first.year or second.year or (year if isinstance(year, int) else None)
     products = {code: row.name for code, row in second.rows.items() if not _earner(code)}
     industries = {code: line.name for code, line in second.columns.items() if not _buyer(code)}
     tiers = ("government",) if _ALL_GOVERNMENT in second.columns else ("federal", "state_local")
@@ -62,7 +69,7 @@ def read_bea(
         industries,
         products,
         first.units or second.units,
-        first.year or second.year or year,
+        year,
         tiers,
         {"production_taxes": taxes, "capital": "Gross operating surplus"},
     )
@@ -89,6 +96,8 @@ def read_bea(
         "before, or both after, redefinitions.",
     )
     economy.ledger.note("Government's purchases include its gross investment, as in BEA's GDP.")
+    if sector_accounts is not None:
+        distribute(economy, income_accounts(sector_accounts, year, tiers))
     economy.state(institutions)
     if len(tiers) > 1:
         _share_taxes(economy)
@@ -214,12 +223,13 @@ def _deduct(
 
 
 def _share_taxes(economy: Economy) -> None:
-    with economy.ledger.step(
-        "The tables do not say which government levies a tax. Tariffs and subsidies are taken to "
-        "be federal, and other taxes on products and production to be state and local.",
-        "assumption",
-    ):
+    with economy.ledger.step("Tariffs and subsidies are taken to be federal.", "assumption"):
         for tax in _FEDERAL_TAXES:
             economy.hand_over(tax, "federal")
+    with economy.ledger.step(
+        "The tables do not say which government levies taxes on products and production. They are "
+        "taken to be state and local, as most of them are.",
+        "assumption",
+    ):
         for tax in ("product_taxes", "production_taxes"):
             economy.hand_over(tax, "state_local")

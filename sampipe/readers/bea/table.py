@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from sampipe.errors import InputError, listing
 from sampipe.files.grid import Grid, read_grid, sheet_names
 from sampipe.files.text import PathLike, label
+from sampipe.readers.economy import Year
 
 # Codes with no digit. Releases differ in their letter case.
 _WORDS = re.compile(
@@ -51,8 +53,8 @@ class Table:
         )
 
 
-def read_table(path: PathLike, year: int | None) -> Table:
-    sheet, sheet_year = year_sheet(path, year)
+def read_table(path: PathLike, year: Year) -> Table:
+    sheet, sheet_year = _year_sheet(path, year)
     grid = read_grid(path, sheet)
     header, column = _find_codes(grid)
     height, width = grid.cells.shape
@@ -66,16 +68,19 @@ def read_table(path: PathLike, year: int | None) -> Table:
 
     title = " | ".join(label(cell) for cell in grid.cells[: min(header, name_row)].flat)
     years = {int(found) for found in _YEAR.findall(title)}
+    # A CSV file may have lost its title, and then only its name gives the year.
+    years = years or {int(found) for found in _YEAR.findall(Path(path).name)}
     stated = sheet_year or (years.pop() if len(years) == 1 else None)
-    if year and stated and stated != year:
+    if isinstance(year, int) and stated and stated != year:
         raise InputError(
-            f"{grid.source} is for {stated}, not {year}. Correct `year`, or download that year."
+            f"By its title or name, {grid.source} is for {stated}, not {year}. Correct `year`, or "
+            "download that year."
         )
     units = _UNITS.search(title)
     return Table(grid, rows, columns, stated, units.group().lower() if units else "")
 
 
-def year_sheet(path: PathLike, year: int | None) -> tuple[str | None, int | None]:
+def _year_sheet(path: PathLike, year: Year) -> tuple[str | None, int | None]:
     """The sheet to read, and the year in its name."""
     names = sheet_names(path)
     years = {int(found.group()): name for name in names if (found := _YEAR.search(name))}
@@ -90,10 +95,10 @@ def year_sheet(path: PathLike, year: int | None) -> tuple[str | None, int | None
     span = listing(years) if len(years) < 4 else f"{min(years)} to {max(years)}"
     if year is None and len(years) > 1:
         raise InputError(f"{path} has the years {span}. Choose one with `year`.")
-    if year is not None and year not in years:
+    if isinstance(year, int) and year not in years:
         raise InputError(f"{path} has no sheet for {year}, only for {span}. Correct `year`.")
-    year = year or min(years)
-    return years[year], year
+    chosen = year if isinstance(year, int) else max(years)
+    return years[chosen], chosen
 
 
 def _code(cell: object) -> str:

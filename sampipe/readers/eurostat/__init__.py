@@ -9,7 +9,7 @@ import numpy as np
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.files.text import PathLike, label
-from sampipe.readers.economy import Economy, whole_year
+from sampipe.readers.economy import Economy, Year, checked_year
 from sampipe.readers.eurostat.cube import Cube, read_cube
 from sampipe.readers.eurostat.sectors import income_accounts
 from sampipe.readers.eurostat.tables import PRODUCT, Table, detail
@@ -40,20 +40,20 @@ def read_eurostat(
     sector_accounts: PathLike | None = None,
     *,
     country: str | None = None,
-    year: int | None = None,
+    year: Year = None,
     institutions: TableLike | None = None,
 ) -> SAM:
     """Read naio_10_cp15, naio_10_cp16 and, if given, nasa_10_nf_tr, as JSON-stat or SDMX-CSV.
 
-    `country` and `year` choose from files that hold several. In place of the sector accounts,
-    `institutions` may be a table (receiver, payer, value) of taxes, transfers and saving.
+    `country` and `year` (or "latest") choose from files that hold several. In place of the sector
+    accounts, `institutions` may be a table (receiver, payer, value) of taxes and transfers.
     """
     if sector_accounts is not None and institutions is not None:
         raise InputError("Give either `sector_accounts` or `institutions`, not both.")
     paths = [supply, use] if sector_accounts is None else [supply, use, sector_accounts]
     cubes = [read_cube(path) for path in paths]
     country, cubes = _choose(cubes, "geo", "country", label(country).upper())
-    period, cubes = _choose(cubes, "time", "year", label(whole_year(year)))
+    period, cubes = _choose(cubes, "time", "year", label(checked_year(year)))
     units, cubes = _one_unit(cubes)
     made, used = _pair(*(Table.from_cube(_total_flows(cube)) for cube in cubes[:2]))
 
@@ -97,14 +97,14 @@ def _choose(cubes: list[Cube], dimension: str, setting: str, wanted: str) -> tup
     having = [cube for cube in cubes if dimension in cube.dimensions]
     if not having:
         return wanted, cubes
-    if not wanted:
+    if wanted in ("", "latest"):
         common = sorted(set.intersection(*(set(cube.codes(dimension)) for cube in having)))
-        if len(common) > 1:
+        if len(common) > 1 and not wanted:
             raise InputError(
                 f"{having[0].source} has values for {listing(common, 40)}. "
                 f"Choose one with `{setting}`."
             )
-        wanted = common[0] if common else having[0].codes(dimension)[0]
+        wanted = common[-1] if common else having[0].codes(dimension)[0]
     for cube in having:
         if wanted not in (codes := cube.codes(dimension)):
             raise InputError(
