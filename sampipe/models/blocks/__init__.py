@@ -1,0 +1,1 @@
+"""Models written as production blocks, in the style of MPS/GE (Markusen, chapter 10)."""

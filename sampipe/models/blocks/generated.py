@@ -1,0 +1,295 @@
+"""Markusen's model M10-5, generated from a SAM. Its blocks are in generated.yaml."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sampipe.engine.dual import Array
+from sampipe.errors import InputError, amount, listing
+from sampipe.files.documents import checked, read_yaml
+from sampipe.models.blocks.accounts import Accounts, Point
+from sampipe.models.blocks.document import Document
+from sampipe.models.blocks.economy import Economy
+from sampipe.models.blocks.expressions import Positions
+from sampipe.models.blocks.form import BUYERS
+from sampipe.models.blocks.plan import Plan
+from sampipe.models.blocks.written import BlocksModel, Settings
+from sampipe.models.elasticities import Elasticities, Elasticity
+from sampipe.models.fit import refuse
+from sampipe.models.model import Closure, Shocks
+from sampipe.models.shocks import parse_shocks
+from sampipe.models.symbols import Dimension, Index, Symbol, Unit
+from sampipe.sam import SAM
+from sampipe.sam.roles import FACTORS, MARGINS
+
+ELASTICITIES = {
+    "sigma_armington": Elasticity(
+        "substitution between imports and home goods", ("commodity",), 2.0
+    )
+}
+
+_SETS = {
+    "activity": ("activity",),
+    "commodity": ("commodity",),
+    "factor": FACTORS,
+    "margin": MARGINS,
+}
+_ANY, _POSITIVE, _BELOW_ONE = (-np.inf, np.inf), (0.0, np.inf), (-np.inf, 1.0)
+# What a shock can change: its description, unit, bounds, and plain name.
+_TARGETS: dict[str, tuple[str, Unit, tuple[float, float], str]] = {
+    "tm": ("import tariff rate", "rate", (-1.0, np.inf), "tariff"),
+    "te": ("export tax rate", "rate", _BELOW_ONE, "export_tax"),
+    "tq": ("sales tax rate, as a share of the price with tax", "rate", _BELOW_ONE, "sales_tax"),
+    "ta": ("activity tax rate, as a share of revenue", "rate", _BELOW_ONE, "activity_tax"),
+    "pwm": ("world price of imports", "price", _POSITIVE, "import_price"),
+    "pwe": ("world price of exports", "price", _POSITIVE, "export_price"),
+    "alphava": ("productivity of factors", "index", _POSITIVE, "productivity"),
+    "QFS": ("factor supply", "quantity", _POSITIVE, "factor_supply"),
+    "FSAV": ("trade deficit", "foreign", _ANY, "foreign_savings"),
+}
+_TREASURIES = {"tm": "import_tax", "te": "export_tax", "tq": "sales_tax", "ta": "activity_tax"}
+
+_ONE = "it has one consumer, who gets all income and taxes and does all saving and final spending"
+_FULL = "every factor is fully employed, and mobile but for the option `specific_share`"
+_TRADE = "the trade balance is fixed and the price of foreign exchange adjusts"
+# The standard model's targets and closures that mean nothing here, and why.
+_MEANINGLESS = {
+    **dict.fromkeys(["transfer", "trnsfr", "direct_tax", "tinsbar", "tins", "factor_tax"], _ONE),
+    **dict.fromkeys(["tf", "savings_rate", "mpsbar", "mps", "government_savings", "GSAV"], _ONE),
+    **dict.fromkeys(["government_consumption", "GADJ", "qg", "investment", "IADJ", "qinv"], _ONE),
+    **dict.fromkeys(["savings_investment", "savers", "taxpayers"], _ONE),
+    **dict.fromkeys(["factors", "wage", "WF"], _FULL),
+    **dict.fromkeys(["rest_of_world", "exchange_rate", "EXR"], _TRADE),
+    **dict.fromkeys(["value_added_tax", "tva"], "that tax is part of `activity_tax`"),
+}
+
+
+@cache
+def _template() -> dict[str, Any]:
+    return read_yaml(Path(__file__).with_name("generated.yaml"))
+
+
+def _meaningless(name: str, where: str) -> InputError:
+    return InputError(
+        f"{where}: `{name}` has no meaning in the generated blocks model, since "
+        f"{_MEANINGLESS[name]}. Remove it, use the standard model, or write blocks of your own."
+    )
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom != 0)
+
+
+def _data(sam: SAM) -> dict[str, tuple[Any, str]]:
+    """The template's parameters, each with its description. All home prices are 1."""
+    goods, world, makers = ["commodity"], ["rest_of_world"], ["activity"]
+
+    def paid(*roles: str) -> Array:
+        return sam.block(roles, goods).sum(axis=0)
+
+    def margins(kind: str) -> Array:
+        return sam.block(MARGINS, goods) * np.isin(sam.at(*MARGINS), sam.at(kind))[:, None]
+
+    make, use, services = (
+        sam.block(makers, goods),
+        sam.block(goods, makers),
+        sam.block(goods, MARGINS),
+    )
+    value_added, final = sam.block(FACTORS, makers), sam.block(goods, BUYERS).sum(axis=1)
+    exports, imports = sam.block(goods, world).sum(axis=1), paid(*world)
+    abroad, foreign = (
+        exports - paid("export_tax", "margin_export"),
+        paid(*world, "import_tax", "margin_import"),
+    )
+    between = np.hstack([use, services])
+    mixed = (final < foreign * (1 - 1e-12)) | (between < 0).any(axis=1)
+    mixed |= (paid("sales_tax") != 0) | margins("margin_domestic").any(axis=0)
+    supply = final + mixed * between.sum(axis=1)
+    domestic = supply - foreign - paid("sales_tax", "margin_domestic")
+    domestic[np.abs(domestic) <= 1e-9 * (np.abs(between).sum(axis=1) + np.abs(final) + exports)] = 0
+    names = [[sam.names[i] for i in sam.at("commodity")]]
+    remedy = "Aggregate each with a similar commodity."
+    refuse(domestic < 0, domestic, names, "negative domestic sales", remedy)
+    for left, what in ((supply, "home supply"), (foreign, "imports")):
+        refuse(left < 0, left, names, f"subsidies above the value of {what}", remedy)
+    taxes = sam.block(("activity_tax", "value_added_tax"), makers).sum(axis=0)
+    return {
+        "MAKE(activity, commodity)": (make, "output"),
+        "USE(commodity, activity)": (use, "intermediate use"),
+        "VA(factor, activity)": (value_added, "factor payment"),
+        "EMPLOYED(factor)": (value_added.sum(axis=1), "all payments to a factor"),
+        "FINAL(commodity)": (final, "final demand"),
+        "EXPORTS(commodity)": (exports, "exports at world prices"),
+        "SOLD_ABROAD(commodity)": (abroad, "exports at producers' prices"),
+        "IMPORTS(commodity)": (imports, "imports at world prices"),
+        "FOREIGN(commodity)": (foreign, "imports with tariff and margins"),
+        "DOMESTIC(commodity)": (domestic, "domestic goods that are mixed with imports"),
+        "SUPPLY(commodity)": (supply, "supply of the mix"),
+        "MIXED(commodity)": (mixed, "1 if producers buy the mix too, 0 if only final buyers do"),
+        "SERVICES(commodity, margin)": (services, "use as a margin service"),
+        "HOME_MARGIN(margin, commodity)": (margins("margin_domestic"), "margin on home sales"),
+        "IMPORT_MARGIN(margin, commodity)": (margins("margin_import"), "margin on imports"),
+        "EXPORT_MARGIN(margin, commodity)": (margins("margin_export"), "margin on exports"),
+        "tm(commodity)": (_ratio(paid("import_tax"), imports), ""),
+        "te(commodity)": (_ratio(paid("export_tax"), exports), ""),
+        "tq(commodity)": (_ratio(paid("sales_tax"), supply), ""),
+        "ta(activity)": (_ratio(taxes, make.sum(axis=1)), ""),
+        "pwm(commodity)": (1, ""),
+        "pwe(commodity)": (1, ""),
+        "alphava(activity)": (1, ""),
+        "QFS(factor)": (value_added.sum(axis=1), ""),
+        "FSAV": (imports.sum() - exports.sum(), ""),
+    }
+
+
+def generate(sam: SAM, table: Elasticities, specific_share: float) -> GeneratedModel:
+    """`sam` is in the form that `one_consumer` gives."""
+    sets = {name: [sam.names[i] for i in sam.at(*roles)] for name, roles in _SETS.items()}
+    data = _data(sam)
+    both = (data["DOMESTIC(commodity)"][0] > 0) & (data["FOREIGN(commodity)"][0] > 0)
+    goods = Index.over(Dimension("commodity", tuple(sets["commodity"])))
+    sigma = table.over("sigma_armington", goods, both)
+    data["sigma_armington(commodity)"] = (sigma, ELASTICITIES["sigma_armington"].description)
+    data["SHARE"] = (specific_share, "share of each factor that is specific to its activity")
+    notes = [
+        *table.assumptions,
+        f"Production and final demand are Cobb-Douglas, and {amount(100 * specific_share)}% of "
+        "each factor is specific to its activity.",
+    ]
+    if len(
+        shared := np.flatnonzero(data["MIXED(commodity)"][0] & (data["FOREIGN(commodity)"][0] > 0))
+    ):
+        notes.append(
+            "Imports go to final demand alone, except for goods whose imports exceed it or that "
+            "have a sales tax, a margin or a negative use. All buyers share the imports of "
+            f"{listing(map(goods.name_of, shared))}."
+        )
+    if len(sold := np.flatnonzero(data["FINAL(commodity)"][0] < 0)):
+        notes.append(
+            f"Negative final demand is a fixed supply: {listing(map(goods.name_of, sold))}."
+        )
+    for note in notes:
+        sam = sam.noted("calibrate", note, "assumption")
+    parameters = {key: {"value": x, "description": about} for key, (x, about) in data.items()}
+    source = "the generated model"
+    document = checked(Document, {**_template(), "sets": sets, "parameters": parameters}, source)
+    return GeneratedModel(Plan(document, None, source), document.numeraire, sam)
+
+
+class _SamAccounts(Accounts):
+    """Results in the accounts of the SAM that the model came from."""
+
+    def __init__(self, base: Point, sam: SAM) -> None:
+        super().__init__(base)
+        self._sam, plan = sam, self.plan
+        consumer = sam.at("household")[0]
+        for name in plan.within:
+            sets = plan.names.declared[name].sets
+            if name == "PFX":
+                self.homes[plan.places(name)] = sam.at("rest_of_world")
+            elif sets:
+                members = Index.over(*sets).codes[0]
+                self.homes[plan.places(name)] = sam.at(*_SETS[sets[0].name])[members]
+            else:
+                self.homes[plan.places(name)] = consumer
+        rates = [min(tax.rate.uses) for line in plan.lines for tax in line.taxes]
+        self.treasuries = np.array([sam.at(_TREASURIES[rate])[0] for rate in rates])
+
+    def _purchases(self, prices: Point, point: Point) -> Array:
+        """Final demand by good and buyer. The buyers keep their base shares of each good."""
+        e, mix = point.economy, self.plan.places("PARM")
+        final = self._sam.block(["commodity"], BUYERS)
+        mine = (e.owners == self.plan.places("WEL")[0]) * point.flows.quantities
+        grown = _ratio(e.count(e.goods, mine)[mix], final.sum(axis=1))
+        return final * (np.where(final.sum(axis=1) > 0, grown, 1.0) * prices.state[mix])[:, None]
+
+    def final_demand(
+        self, prices: Point, point: Point, values: Array, taxes: Array
+    ) -> dict[str, float]:
+        spent = self._purchases(prices, point).sum(axis=0)
+        roles = np.array(self._sam.roles)[self._sam.at(*BUYERS)]
+        items = zip(("PRVCON", "GOVCON", "FIXINV", "DSTOCK"), BUYERS, strict=True)
+        return {item: spent[roles == role].sum() for item, role in items}
+
+    def value_added(self, economy: Economy, values: Array, taxes: Array, gdp: float) -> float:
+        """The activities' output less their taxes and intermediate inputs."""
+        goods = ~np.isin(self.homes[economy.goods], self._sam.at(*FACTORS))
+        mine = np.isin(economy.owners, self.plan.places("X"))
+        return -(economy.signs * values * goods + taxes)[mine].sum()
+
+    def cells(self, point: Point, size: int) -> Array:
+        out, sam = super().cells(point, size), self._sam
+        goods, consumer, others = sam.at("commodity"), sam.at("household")[0], sam.at(*BUYERS[1:])
+        out[consumer, goods] = 0
+        out[np.ix_(goods, sam.at(*BUYERS))] = self._purchases(point, point)
+        out[others, consumer] = out[:, others].sum(axis=0)
+        # What a producer supplies of the mix is a negative input, as in the table.
+        e = point.economy
+        supplied = (e.signs < 0) & (self.homes[e.goods] != self.homes[e.owners])
+        supplied &= np.isin(e.goods, np.concatenate([self.plan.places(x) for x in ("PARM", "PT")]))
+        amounts = (point.state[e.goods] * point.flows.quantities)[supplied]
+        cell = self.homes[e.goods[supplied]], self.homes[e.owners[supplied]]
+        np.add.at(out, cell, -amounts)
+        np.add.at(out, cell[::-1], -amounts)
+        return out
+
+    def consumer_names(self, consumers: Positions) -> list[str]:
+        return ["all consumers"]
+
+
+class GeneratedModel(BlocksModel):
+    def _open_accounts(self, point: Point, data: SAM | None) -> tuple[Accounts, SAM]:
+        assert data is not None
+        return _SamAccounts(point, data), data
+
+    def _own_symbols(self) -> Iterator[Symbol]:
+        data = self._plan.names.values
+        imported, exported = data["IMPORTS"] > 0, data["EXPORTS"] > 0
+        employs = data["VA"].reshape(-1, len(data["ta"])).sum(axis=0) > 0
+        exists = {
+            "tm": imported,
+            "pwm": imported,
+            "te": exported,
+            "pwe": exported,
+            "alphava": employs,
+        }
+        for symbol in super()._own_symbols():
+            if symbol.name in _TARGETS:
+                about, unit, bounds, alias = _TARGETS[symbol.name]
+                known = replace(symbol, description=about, unit=unit, bounds=bounds)
+                yield replace(known, aliases=(alias,), exists=exists.get(symbol.name))
+            elif symbol.kind == "variable":
+                yield symbol
+            elif symbol.name in ("MIXED", "SHARE", *ELASTICITIES):
+                yield replace(symbol, kind="calibrated")
+
+    def _hints(self) -> dict[str, str]:
+        remedy = "Set it when the model is calibrated."
+        return super()._hints() | dict.fromkeys(("MIXED", "SHARE", *ELASTICITIES), remedy)
+
+    def _prepare(self, shocks: Shocks, closure: Closure) -> tuple[Settings, tuple[str, ...]]:
+        """Takes those of the standard model's settings that say what this model does anyway."""
+        for number, shock in enumerate(parse_shocks(shocks), 1):
+            if shock.target in _MEANINGLESS:
+                raise _meaningless(shock.target, f"shock {number}")
+        if not isinstance(closure, Mapping):
+            return super()._prepare(shocks, closure)
+        rest, notes = dict(closure), []
+        if (rule := rest.pop("government", None)) is not None:
+            if rule not in ("GOV-1", "GOV-2", "GOV-3"):
+                raise InputError(f"closure, at government: '{rule}' is no rule. Remove it.")
+            notes.append(f"The closure {rule} makes no difference to this model, since {_ONE}.")
+        if rest.get("numeraire") == "CPI":
+            rest["numeraire"] = "PW"
+        if rest.get("rest_of_world") == "ROW-1":
+            del rest["rest_of_world"]
+        for key in rest:
+            if key in _MEANINGLESS:
+                raise _meaningless(key, "closure")
+        return super()._prepare(shocks, rest)[0], tuple(notes)

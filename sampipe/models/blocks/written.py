@@ -1,0 +1,294 @@
+"""A model written as blocks: its names, its scenarios and the checks on a solution."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pydantic import Field, field_validator
+
+from sampipe.engine.dual import Array
+from sampipe.errors import (
+    DataError,
+    InputError,
+    SampipeWarning,
+    SolveError,
+    amount,
+    listing,
+    unknown,
+)
+from sampipe.files.documents import Section, checked
+from sampipe.models.blocks.accounts import Accounts, Point, quantities
+from sampipe.models.blocks.document import TABLE
+from sampipe.models.blocks.economy import Economy
+from sampipe.models.blocks.equilibrium import Benchmark, Found
+from sampipe.models.blocks.expressions import PARAMETER, Positions, heading, new_sets
+from sampipe.models.blocks.plan import AUXILIARY, COMMODITY, CONSUMER, DEMAND, KINDS, SECTOR, Plan
+from sampipe.models.model import Closure, Model, Shocks
+from sampipe.models.shocks import Shocked, apply_shocks, parse_shocks
+from sampipe.models.solution import Scenario, Solution
+from sampipe.models.square import ACCOUNTS_TOLERANCE
+from sampipe.models.symbols import Index, Symbol, Unit
+from sampipe.sam import SAM
+
+# For each kind of variable: what it is, without and with the author's description, and its unit.
+_MEANINGS: dict[str, tuple[str, str, Unit]] = {
+    SECTOR: ("level of activity", "level of {}", "index"),
+    COMMODITY: ("price", "price of {}", "price"),
+    CONSUMER: ("income", "income of {}", "money"),
+    AUXILIARY: ("auxiliary variable", "{}", "index"),
+    PARAMETER: ("parameter", "{}", "index"),
+}
+_HINTS = {
+    COMMODITY: "Only the numeraire's price is fixed. For a floor, add an auxiliary to the model.",
+    AUXILIARY: "List it under `fixed` in the closure to set it.",
+    PARAMETER: "No block reads it: it serves only to work out other parameters. Shock those.",
+}
+
+
+class Settings(Section):
+    """`fixed` lists auxiliaries that keep their level, and `start` moves the first guess."""
+
+    numeraire: str | None = None
+    fixed: list[str] = Field(default_factory=list)
+    start: dict[str, float] = Field(default_factory=dict)
+
+    @field_validator("fixed", mode="before")
+    @classmethod
+    def _one_or_many(cls, fixed: Any) -> Any:
+        return [fixed] if isinstance(fixed, str) else fixed or []
+
+
+@dataclass(frozen=True)
+class _Case:
+    """A scenario, checked and ready to solve."""
+
+    scenario: Scenario
+    shocked: Shocked
+    numeraire: int
+    fixed: NDArray[np.bool_]
+    start: Array
+    notes: tuple[str, ...]
+
+
+class BlocksModel(Model):
+    name = "blocks"
+
+    def __init__(self, plan: Plan, numeraire: str | None, data: SAM | None) -> None:
+        """`data` is the SAM that the model was given, whose history it keeps."""
+        self._plan, self._benchmark = plan, Benchmark(plan)
+        economy, state = self._benchmark.economy, self._benchmark.state
+        self._numeraire = int(economy.goods[economy.sides == DEMAND][0])
+        if numeraire is not None:
+            self._numeraire = self._price(numeraire, f"{plan.source}, at numeraire")
+        # Rounding that the check lets through is solved away, so that no shock means no change.
+        fixed = np.arange(len(state)) == self._numeraire
+        try:
+            self._benchmark.state = self._benchmark.solve(economy.given, state, fixed, 1.0).state
+        except SolveError:
+            raise DataError(
+                f"{plan.source}: the benchmark balances only roughly, and no exact equilibrium "
+                "lies near it. Give the numbers with more digits."
+            ) from None
+        point = Point(economy, self._benchmark.state)
+        self._accounts, sam = self._open_accounts(point, data)
+        flows, amounts, _ = quantities(plan, point, point)
+        base = {**economy.given, **plan.named(point.state), **amounts}
+        super().__init__(sam, [*self._own_symbols(), *flows], base)
+
+    def _open_accounts(self, point: Point, data: SAM | None) -> tuple[Accounts, SAM]:
+        accounts = Accounts(point)
+        sam = accounts.frame()
+        sam = replace(sam, values=accounts.cells(point, len(sam.names)))
+        if data is not None:
+            sam = replace(sam, units=data.units, year=data.year, history=data.history)
+        return accounts, sam
+
+    def _own_symbols(self) -> Iterator[Symbol]:
+        plan, used = self._plan, self._plan.used
+        for name in (*plan.within, *(x for x in plan.of_kind(PARAMETER) if x != TABLE)):
+            item, about = plan.names.declared[name], plan.names.descriptions[name]
+            plain, described, unit = _MEANINGS[item.kind]
+            index = Index.over(*item.sets) if item.sets else Index()
+            symbol = Symbol(name, described.format(about) if about else plain, unit, index)
+            if item.kind == PARAMETER:
+                yield replace(symbol, kind="parameter" if name in used else "calibrated")
+            else:
+                bounds = (0.0 if item.kind == COMMODITY else -np.inf, np.inf)
+                exists = self._benchmark.present[plan.places(name)]
+                yield replace(symbol, exists=exists, bounds=bounds)
+
+    def _places(self, text: str, kinds: tuple[str, ...], where: str) -> Positions:
+        """The variables that `X`, `X(I)` or `X(food)` stands for."""
+        plan = self._plan
+        if text in plan.of_kind(*kinds):
+            return plan.places(text)
+        exact = [
+            plan.span[x].start + plan.labels[x].index(text) for x in kinds if text in plan.labels[x]
+        ]
+        if exact:
+            return np.array(exact)
+        name, indices = heading(text, where)
+        if name not in plan.of_kind(*kinds):
+            raise unknown(
+                kinds[0] if len(kinds) == 1 else "variable", name, plan.of_kind(*kinds), where
+            )
+        scope = plan.names.scope.across(new_sets(indices, plan.names.scope, where))[0]
+        kind = plan.names.declared[name].kind
+        return plan.span[kind].start + plan.find(text, kind, scope, where)
+
+    def _price(self, text: str, where: str) -> int:
+        places, benchmark = self._places(text, (COMMODITY,), where), self._benchmark
+        if len(places) != 1 or not benchmark.present[places[0]] or not benchmark.state[places[0]]:
+            raise InputError(
+                f"{where}: '{text}' is not one commodity with a price above zero. Choose another."
+            )
+        return int(places[0])
+
+    def _hints(self) -> dict[str, str]:
+        """What to do instead of shocking each name that cannot be."""
+        kinds = {name: item.kind for name, item in self._plan.names.declared.items()}
+        return {name: _HINTS[kind] for name, kind in kinds.items() if kind in _HINTS}
+
+    def _prepare(self, shocks: Shocks, closure: Closure) -> tuple[Settings, tuple[str, ...]]:
+        """The closure, and any warnings about the scenario."""
+        return checked(Settings, {} if closure is None else closure, "closure"), ()
+
+    def _case(self, shocks: Shocks, closure: Closure) -> _Case:
+        plan, labels, state = self._plan, self._plan.all_labels, self._benchmark.state
+        settings, notes = self._prepare(shocks, closure)
+        numeraire = self._numeraire
+        if settings.numeraire is not None:
+            numeraire = self._price(settings.numeraire, "closure, at numeraire")
+        fixed = np.arange(len(state)) == numeraire
+        for text in settings.fixed:
+            fixed[self._places(text, (AUXILIARY,), "closure, at fixed")] = True
+        parsed, hints = parse_shocks(shocks), self._hints()
+        shocked = apply_shocks(parsed, self._symbols, self._base, plan.named(fixed), hints)
+        self._require_same_blocks(Economy(plan, shocked.values))
+
+        asked = plan.vector(shocked.values)
+        start = state.copy()
+        for kind in (COMMODITY, CONSUMER):
+            start[plan.span[kind]] *= asked[numeraire] / state[numeraire]
+        for text, level in settings.start.items():
+            places = self._places(text, KINDS, "closure, at start")
+            least = np.where(places < plan.span[COMMODITY].start, 0, np.finfo(float).tiny)
+            if (level < least)[places < plan.span[AUXILIARY].start].any():
+                raise InputError(
+                    f"closure, at start: {text} cannot start at {amount(level)}. Raise it."
+                )
+            start[places] = level
+        start = np.where(fixed | ~self._benchmark.present, asked, start)
+
+        words = [f"The numeraire is {labels[numeraire]}."]
+        if settings.fixed:
+            words.append(f"Fixed, with the constraint set aside: {listing(settings.fixed)}.")
+        stated = tuple(shock.model_dump(exclude_defaults=True) for shock in parsed)
+        filled = settings.model_dump() | {"numeraire": labels[numeraire]}
+        scenario = Scenario(filled, stated, tuple(words), shocked.words)
+        notes = (*notes, *shocked.warnings, *self._side_effects(shocked))
+        return _Case(scenario, shocked, numeraire, fixed, start, notes)
+
+    def _require_same_blocks(self, economy: Economy) -> None:
+        if len(new := np.flatnonzero(economy.present & ~self._benchmark.present)):
+            labels = self._plan.all_labels
+            raise InputError(
+                f"shocks: the benchmark has no {listing(labels[i] for i in new)}, and a shock "
+                "cannot create one. Write it into the model as a sector with `level: 0`."
+            )
+
+    def _side_effects(self, shocked: Shocked) -> Iterator[str]:
+        """Where a shock does not do all that its author may think, or does more."""
+        plan, stale = self._plan, set(shocked.touched)
+        for name, sources in plan.names.sources.items():
+            if name not in shocked.touched and (causes := sorted(sources & stale)):
+                stale.add(name)
+                if name in plan.used and name not in plan.within:
+                    yield f"{name} keeps the value that {listing(causes)} gave it in the benchmark."
+        for line in plan.lines:
+            taxes = {name for tax in line.taxes for name in tax.rate.uses}
+            if line.price and (both := sorted(line.price.uses & taxes & set(shocked.touched))):
+                yield (
+                    f"{line.price.where} moves with the tax {listing(both)}, which changes the "
+                    "technology too. Leave the price out to keep that of the benchmark."
+                )
+
+    def _check(self, shocks: Shocks, closure: Closure) -> None:
+        self._case(shocks, closure)
+
+    def solve(self, shocks: Shocks = None, closure: Closure = None) -> Solution:
+        case, base = self._case(shocks, closure), self._accounts.base
+        scale = case.start[case.numeraire] / base.state[case.numeraire]
+        found = self._benchmark.solve(case.shocked.values, case.start, case.fixed, scale)
+        point = Point(found.economy, found.state)
+        sam = replace(self.sam, values=self._accounts.cells(point, len(self.sam.names)), history=())
+        checks = self._verify(found, point, sam, case.numeraire)
+        notes = case.notes
+        if found.loose:
+            notes += (
+                f"This is one equilibrium of many: the conditions do not determine "
+                f"{listing(found.loose)}.",
+            )
+        for note in notes:
+            warnings.warn(note, SampipeWarning, stacklevel=2)
+        flows, before, after = quantities(self._plan, base, point)
+        said = " ".join(case.shocked.words) or "No shock."
+        return Solution(
+            self.name,
+            case.scenario,
+            sam.noted("solve", f"Solved with the {self.name} model. {said}"),
+            self._accounts.tables(point),
+            checks,
+            notes,
+            {**self._symbols, **{symbol.name: symbol for symbol in flows}},
+            {**self._base, **before},
+            {**case.shocked.values, **self._plan.named(found.state), **after},
+        )
+
+    def _verify(self, found: Found, point: Point, sam: SAM, numeraire: int) -> dict[str, float]:
+        plan, state, economy = self._plan, found.state, found.economy
+        incomes = state[plan.span[CONSUMER]]
+        if len(poor := np.flatnonzero(incomes < -ACCOUNTS_TOLERANCE * np.abs(incomes).max())):
+            raise SolveError(
+                f"The conditions hold only with a negative income, which is no equilibrium: "
+                f"{plan.labels[CONSUMER][poor[0]]} gets {amount(incomes[poor[0]])}. Its debts or "
+                "subsidies exceed its means. Try a smaller shock."
+            )
+        if len(beyond := np.flatnonzero(1 + economy.signs * point.flows.rates <= 0)):
+            raise SolveError(
+                f"The conditions hold only with a tax rate of {point.flows.rates[beyond[0]]:.0%} "
+                f"in {plan.all_labels[economy.owners[beyond[0]]]}, which is no equilibrium. Try a "
+                "smaller shock."
+            )
+        with np.errstate(all="ignore"):
+            supply, demand = (side[numeraire] for side in economy.sides_of(state))
+        walras = abs(supply - demand) / max(supply, demand, self._benchmark.sizes[numeraire])
+        flows = np.abs(sam.values)
+        size = np.maximum(flows.sum(axis=1), flows.sum(axis=0))
+        gap = (np.abs(sam.gaps()) / np.maximum(size, 1e-2 * size.max() or 1.0)).max()
+        if not (walras <= ACCOUNTS_TOLERANCE and gap <= ACCOUNTS_TOLERANCE):
+            raise SolveError(
+                "The conditions were solved but the accounts do not add up, so there is no result: "
+                f"the supply of the numeraire, {plan.all_labels[numeraire]}, is {amount(supply)} "
+                f"and the demand {amount(demand)}. It may have become free. Choose another."
+            )
+        return {
+            "largest_residual": found.residual,
+            "walras": float(walras),
+            "sam_gap": float(gap),
+            "iterations": found.iterations,
+        }
+
+    def benchmark(self) -> pd.DataFrame:
+        """The benchmark as a signed matrix of markets by sectors and consumers, in money.
+
+        Outputs and endowments are positive, inputs and demands negative. Every row and column
+        adds up to zero.
+        """
+        return self._accounts.matrix()
