@@ -42,8 +42,12 @@ class GrowingModel(SquareModel):
         """Fixed investment at base prices: by activity if the model has `destinations`."""
 
     @abstractmethod
+    def _common_tables(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
+        """The `gdp` and `welfare` tables, with another solution in place of the base."""
+
     def _compare(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
-        """The model's tables, with another solution in place of the base."""
+        """Those, and the model's own tables."""
+        return self._common_tables(reference, v)
 
     def _tables(self, v: Namespace) -> dict[str, pd.DataFrame]:
         return self._compare(Namespace(self._base), v)

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from sampipe.errors import InputError
+from sampipe.experiments.dynamics.path import DynamicSolution
 from sampipe.files import store
 from sampipe.models.solution import Solution
 from sampipe.models.tables import no_paths
@@ -52,6 +53,12 @@ def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> 
     """The manifest goes first and comes back last, so a folder that has one is whole."""
     own = {name: table for name, table in solution.tables.items() if name not in _TABLES}
     tables = {**solution.tables, "results": solution.to_frame(), "tables": _long(own)}
+    dynamics = {}
+    if isinstance(solution, DynamicSolution):
+        dynamics["dynamics"] = {**solution.dynamics, "last_year": solution.years[-1]}
+        # A file that is opened alone must not pass for a change from the base year.
+        dated = (name for name in _TABLES if name != "paths")
+        tables |= {name: tables[name].assign(period=solution.period) for name in dated}
     tables.setdefault("paths", no_paths())
     files = sam_files("sam", solution.sam)
     for name in _TABLES:
@@ -63,7 +70,7 @@ def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> 
         "checks": dict(solution.checks),
         "warnings": list(solution.warnings),
     }
-    files[MANIFEST] = store.json_bytes({**manifest, **outcome})
+    files[MANIFEST] = store.json_bytes({**manifest, **outcome, **dynamics})
     remove(folder / MANIFEST)
     store.write_files(folder, files)
 

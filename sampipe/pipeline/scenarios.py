@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from pydantic import field_validator
+from pydantic import field_validator, model_validator
 
 from sampipe.errors import InputError
+from sampipe.experiments.dynamics.settings import DATES
 from sampipe.files.documents import Section, checked, read_yaml
 from sampipe.pipeline.project import Project
 
@@ -21,11 +22,22 @@ class Scenario(Section):
     description: str = ""
     closure: dict[str, Any] | None = None
     shocks: list[Any] | None = None
+    dynamics: dict[str, Any] | None = None
 
     @field_validator("shocks", mode="before")
     @classmethod
     def _one_or_many(cls, shocks: Any) -> Any:
         return [shocks] if isinstance(shocks, dict) else shocks
+
+    @model_validator(mode="after")
+    def _dates_need_years(self) -> Scenario:
+        for number, shock in enumerate(self.shocks or () if self.dynamics is None else (), 1):
+            if dated := [key for key in DATES if isinstance(shock, dict) and key in shock]:
+                raise ValueError(
+                    f"shock {number} has `{dated[0]}`, but the scenario is for one year. Add "
+                    "`dynamics: {years: 10}`; docs/dynamics.md shows how."
+                )
+        return self
 
 
 def read_scenarios(project: Project) -> dict[str, Scenario]:

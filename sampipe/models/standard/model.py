@@ -74,7 +74,7 @@ class StandardModel(GrowingModel):
     def _flows(self, v: Namespace) -> Array:
         return accounts.flows(self.sam, self._sets, v, self._k)
 
-    def _compare(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
+    def _common_tables(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
         return accounts.tables(self._sets, reference, v, self._k)
 
     def _investment(self, v: Namespace) -> Array:

@@ -118,8 +118,10 @@ class UsdaModel(GrowingModel):
         return accounts.flows(self.sam, self._sets, v, self._k)
 
     def _compare(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
-        common = accounts.common_tables(self._sets, reference, v, self._k)
-        return common | self._summaries(reference, v)
+        return self._common_tables(reference, v) | self._summaries(reference, v)
+
+    def _common_tables(self, reference: Namespace, v: Namespace) -> dict[str, pd.DataFrame]:
+        return accounts.common_tables(self._sets, reference, v, self._k)
 
     def _investment(self, v: Namespace) -> Array:
         return v.DK

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from sampipe.errors import InputError, SampipeWarning, SolveError, unknown
+from sampipe.experiments.dynamics.path import DynamicSolution
+from sampipe.experiments.dynamics.run import Run
 from sampipe.models.model import Model
 from sampipe.models.solution import Solution
 from sampipe.pipeline import runs
@@ -35,11 +37,16 @@ def manifest(project: Project, name: str, scenario: Scenario) -> dict[str, Any]:
 
 
 def check_scenario(model: Model, scenario: Scenario) -> None:
-    model._check(scenario.shocks, scenario.closure)
+    if scenario.dynamics is None:
+        model._check(scenario.shocks, scenario.closure)
+    else:
+        Run(model, scenario.shocks, scenario.closure, scenario.dynamics)
 
 
 def solve_scenario(model: Model, scenario: Scenario) -> Solution:
-    return model.solve(scenario.shocks, scenario.closure)
+    if scenario.dynamics is None:
+        return model.solve(scenario.shocks, scenario.closure)
+    return Run(model, scenario.shocks, scenario.closure, scenario.dynamics).solve()
 
 
 def solve_all(project: Project, scenarios: Mapping[str, Scenario]) -> Iterator[str]:
@@ -56,6 +63,8 @@ def solve_all(project: Project, scenarios: Mapping[str, Scenario]) -> Iterator[s
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", SampipeWarning)  # they are listed below
                 solution = solve_scenario(model, scenario)
+        except InputError as error:  # a dated shock can go out of bounds in a later year
+            raise InputError(f"{SCENARIOS}, scenario {name}, {error}") from None
         except SolveError as error:
             # Older results under this name could be taken for this scenario's.
             runs.remove_run(folder)
@@ -66,8 +75,9 @@ def solve_all(project: Project, scenarios: Mapping[str, Scenario]) -> Iterator[s
             continue
         runs.write_run(folder, solution, manifest(project, name, scenario))
         figures = runs.metrics(solution.tables)
+        period = f" ({solution.period})" if isinstance(solution, DynamicSolution) else ""
         yield (
-            f"{name}: real GDP {figures.get('real_gdp_percent', 0.0):+.3f}%, "
+            f"{name}{period}: real GDP {figures.get('real_gdp_percent', 0.0):+.3f}%, "
             f"equivalent variation {figures['equivalent_variation']:+,.6g}."
         )
         yield from (f"Warning: {warning}" for warning in solution.warnings)
@@ -88,5 +98,6 @@ STAGE = Stage(
     run,
     [f"{CALIBRATION}/{runs.MANIFEST}"],
     [f"{runs.RUNS}/${{key}}/{name}" for name in runs.FILES],
+    ["experiments/dynamics"],
     rests_on=["ingest", "aggregate", "balance", "calibrate"],
 )

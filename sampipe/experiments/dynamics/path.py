@@ -1,0 +1,108 @@
+"""A solved dynamic run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sampipe.errors import InputError
+from sampipe.experiments.dynamics.settings import named
+from sampipe.models.growth import GrowingModel
+from sampipe.models.solution import Solution
+from sampipe.models.symbols import Namespace, Symbol, long_table, percent_change
+from sampipe.models.tables import GDP_ITEMS, no_paths
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class DynamicSolution(Solution):
+    """A scenario over time. As a `Solution` it is the last year, against that year's baseline.
+
+    `dynamics` holds its settings, with the base year as `start`.
+    """
+
+    dynamics: Mapping[str, Any]
+    _in_year: Callable[[int], Solution]
+
+    @property
+    def years(self) -> range:
+        start = self.dynamics["start"]
+        return range(start, start + self.dynamics["years"] + 1)
+
+    @property
+    def period(self) -> str:
+        """What the tables other than `paths` show."""
+        return f"{named(self.years[-1], self.years)}, against that year's baseline"
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """Every year: year, variable, index1, index2, index3, baseline, value, percent_change."""
+        return self.tables["paths"].copy()
+
+    def in_year(self, year: int) -> Solution:
+        """One year's solution, against the baseline of that year."""
+        if year not in self.years:
+            raise InputError(
+                f"The run has no year {year!r}. Choose one from {self.years[0]} to "
+                f"{self.years[-1]}."
+            )
+        return self._in_year(int(year))
+
+
+@dataclass(frozen=True, eq=False)
+class Year:
+    """One year's equilibrium. `real` holds the GDP items at the base year's prices."""
+
+    v: Namespace
+    real: Mapping[str, float]
+    capital: float
+    checks: Mapping[str, float]
+    warnings: tuple[str, ...]
+
+
+def compared(model: GrowingModel, baseline: Year, scenario: Year) -> dict[str, pd.DataFrame]:
+    """A year's tables. Real changes are at the base year's prices, as they are in the paths."""
+    tables = model._compare(baseline.v, scenario.v)
+    gdp = tables["gdp"]
+    before, after = (gdp["item"].map(year.real) for year in (baseline, scenario))
+    change = percent_change(before, after)
+    real = (gdp["base"] * (1 + change / 100)).fillna(gdp["real"])
+    return tables | {"gdp": gdp.assign(real=real, real_percent_change=change)}
+
+
+def paths_table(
+    model: GrowingModel, years: range, baseline: Sequence[Year], scenario: Sequence[Year]
+) -> pd.DataFrame:
+    """The variables by year. Those with a cell for each pair of goods or agents are left out."""
+    households = model._symbols["EH"].index
+    added = [
+        *(Symbol(item, about, "quantity") for item, about in GDP_ITEMS.items()),
+        Symbol("KSTOCK", "capital stock", "quantity"),
+        Symbol("WELFARE", "baseline spending plus equivalent variation", "money", households),
+    ]
+    own = [x for x in model._symbols.values() if x.kind == "variable" and _is_small(x, model)]
+
+    def values(year: Year, welfare: Any) -> dict[str, Any]:
+        figures = {**year.real, "KSTOCK": year.capital}
+        return {**year.v, **{k: np.array([x]) for k, x in figures.items()}, "WELFARE": welfare}
+
+    parts = []
+    for year, before, after in zip(years, baseline, scenario, strict=True):
+        gain = model._common_tables(before.v, after.v)["welfare"]["EV"].to_numpy()
+        columns = {
+            "baseline": values(before, before.v.EH),
+            "value": values(after, before.v.EH + gain),
+        }
+        parts.append(long_table([*added, *own], columns).assign(year=year))
+    table = pd.concat(parts, ignore_index=True)
+    table["percent_change"] = percent_change(table["baseline"], table["value"])
+    form = no_paths()
+    return table[form.columns].astype(form.dtypes)
+
+
+def _is_small(symbol: Symbol, model: GrowingModel) -> bool:
+    index = symbol.index
+    return symbol.name != "WALRAS" and (len(index.dimensions) < 2 or index is model._growth.jobs)

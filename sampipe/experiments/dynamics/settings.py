@@ -1,0 +1,174 @@
+"""The settings of a dynamic run, and shocks with dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field, PlainValidator, model_validator
+
+from sampipe.engine.dual import Array
+from sampipe.errors import InputError, amount
+from sampipe.files.documents import Section, checked
+from sampipe.models.shocks import Shock
+from sampipe.models.symbols import Symbol
+
+DATES = ("from", "until", "phase_in", "grow")
+_FASTEST = 0.5  # a yearly rate beyond this is surely a percentage
+
+
+def _rate(given: Any) -> float:
+    try:
+        rate = float(given)
+    except (TypeError, ValueError):
+        raise ValueError(f"'{given}' is not a number. Write 2% a year as 0.02.") from None
+    if not abs(rate) < _FASTEST:
+        raise ValueError(f"{given} is too large for a yearly rate. Write 2% a year as 0.02.")
+    return rate
+
+
+def _rates(given: Any) -> float | list[float] | dict[int, float]:
+    if hasattr(given, "items"):
+        if odd := [year for year, _ in given.items() if not str(year).isdecimal()]:
+            raise ValueError(
+                f"'{odd[0]}' is not a year. Give rates by year, as in {{2025: 0.02}}. For one "
+                "account, add a shock with `grow` under `baseline`."
+            )
+        return dict(sorted((int(year), _rate(rate)) for year, rate in given.items()))
+    if isinstance(given, list | tuple | np.ndarray):
+        return [_rate(rate) for rate in given]
+    return _rate(given)
+
+
+Rate = Annotated[float, PlainValidator(_rate)]
+# One rate, a rate for each year after the base, or {year: the rate from that year on}.
+Rates = Annotated[Any, PlainValidator(_rates)]
+
+
+class Dynamics(Section):
+    years: int = Field(ge=1, le=200)
+    start: int | None = None
+    labor_growth: Rates = 0.0
+    labor_productivity_growth: Rates = 0.0
+    productivity_growth: Rates = 0.0
+    land_growth: Rates = 0.0
+    trend_growth: Rates | None = None
+    depreciation: Rate | None = Field(None, ge=0)
+    capital_stock: float | None = Field(None, gt=0)
+    allocation: Literal["returns", "fixed"] = "returns"
+    baseline: list[Any] | dict[str, Any] | None = None
+
+    def levels(self, name: str, years: range) -> Array:
+        """What a rate of growth compounds to in each year, from 1 in the base year."""
+        given, later = getattr(self, name), years[1:]
+        if isinstance(given, list) and len(given) != len(later):
+            raise InputError(
+                f"the dynamics, at {name}: the list has {len(given)} rates. Give one for each of "
+                f"the {len(later)} years from {later[0]} to {later[-1]}."
+            )
+        if isinstance(given, dict):
+            if not years[0] <= min(given, default=years[0] - 1) <= later[0]:
+                raise InputError(
+                    f"the dynamics, at {name}: the rates must begin in {later[0]}, the year after "
+                    "the base. Give that year's rate, or set `start` to the base year."
+                )
+            given = [given[max(year for year in given if year <= now)] for now in later]
+        return np.cumprod(np.append(1.0, 1 + np.broadcast_to(given, len(later))))
+
+
+class _Dates(Shock):
+    first: int | None = Field(None, alias="from")
+    until: int | None = None
+    phase_in: int = Field(1, ge=1)
+    grow: Rate | None = None
+
+    @model_validator(mode="after")
+    def _one_operation(self) -> _Dates:
+        if [self.multiply, self.add, self.set, self.grow].count(None) != 3:
+            raise ValueError("a shock needs exactly one of multiply, add, set and grow.")
+        if self.grow is not None and self.phase_in > 1:
+            raise ValueError("a shock that grows cannot also be phased in. Remove phase_in.")
+        return self
+
+
+class _Growing(Shock):
+    """A year's multiple of a shock that grows, which keeps its rate to say it in words."""
+
+    rate: float
+
+    def in_words(self, symbol: Symbol) -> str:
+        said = super().in_words(symbol)
+        verb = f"{'falls' if self.rate < 0 else 'grows'} by {amount(100 * abs(self.rate))}% a year"
+        return said.replace(f"multiplied by {amount(self.multiply or 0.0)}", verb, 1)
+
+
+@dataclass(frozen=True)
+class Dated:
+    """A shock that is in force from `first` to `last`. `label` names it in messages."""
+
+    label: str
+    stated: _Dates
+    first: int
+    last: int
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it is one step that is never undone."""
+        return (self.stated.until, self.stated.grow, self.stated.phase_in) == (None, None, 1)
+
+    def in_year(self, year: int) -> Shock | None:
+        """The whole shock, if it is in force. Growth that has ended keeps what it reached."""
+        stated = self.stated
+        if year < self.first or (year > self.last and stated.grow is None):
+            return None
+        if stated.grow is None:
+            return stated
+        multiple = (1 + stated.grow) ** (min(year, self.last) - self.first + 1)
+        return _Growing(target=stated.target, at=stated.at, multiply=multiple, rate=stated.grow)
+
+    def share(self, year: int) -> float:
+        return min(1.0, (year - self.first + 1) / self.stated.phase_in)
+
+    def in_words(self, said: str, years: range) -> str:
+        stated, first = self.stated, named(self.first, years)
+        when = f"From {first}" + ("" if stated.until is None else f" to {stated.until}")
+        when = f"In {first} only" if self.first == stated.until else when
+        steps = f", in {stated.phase_in} equal yearly steps" if stated.phase_in > 1 else ""
+        return f"{when}{steps}: {said}"
+
+    def as_stated(self) -> dict[str, Any]:
+        return self.stated.model_dump(exclude_defaults=True, by_alias=True) | {"from": self.first}
+
+
+def named(year: int, years: range) -> str:
+    """A year in words: "1990", or "year 8" in a run that counts from 0."""
+    return str(year) if years[0] else f"year {year}"
+
+
+def dated_shocks(shocks: object, years: range, kind: str = "shock") -> list[Dated]:
+    """A shock with no dates is in force from the year after the base to the end."""
+    shocks = [shocks] if isinstance(shocks, Mapping) else shocks or []
+    if not isinstance(shocks, Sequence) or isinstance(shocks, str):
+        raise InputError("Give shocks as a list, such as [{'target': 'tm', 'set': 0, 'from': 5}].")
+    dated = []
+    for number, shock in enumerate(shocks, 1):
+        label = f"{kind} {number}"
+        if isinstance(shock, Mapping) and (odd := {"year", "start", "end", "to"} & set(shock)):
+            raise InputError(
+                f"{label}: a shock has no `{min(odd)}`. Write `from` for its first year and, if "
+                "it ends, `until` for its last."
+            )
+        stated = checked(_Dates, shock, label)
+        first = years[1] if stated.first is None else stated.first
+        last = years[-1] if stated.until is None else stated.until
+        if first not in years:
+            raise InputError(
+                f"{label} starts in {first}, but the run covers {years[0]} to {years[-1]}. Change "
+                "`from`, or the `start` and `years` of the dynamics."
+            )
+        if last < first:
+            raise InputError(f"{label} ends in {last}, before it starts in {first}. Check `until`.")
+        dated.append(Dated(label, stated, first, last))
+    return dated
