@@ -83,7 +83,10 @@ def _repair(ledger: Ledger) -> None:
     repair.activities_without_costs(ledger)
     repair.negative_consumption(ledger)
     # The rules about trade look for output among the activities, so one stands in for the sellers.
-    sales = ledger.block(OWNERS, ["commodity"]).sum(axis=0)
+    # A good whose supply and demand would both be fixed has no price. It counts as unsupplied.
+    supply = ledger.block(("activity", *OUTSIDE), ["commodity"]).any(axis=0)
+    demand = ledger.block(["commodity"], ("household", *OUTSIDE)).any(axis=1)
+    sales = ledger.block(OWNERS, ["commodity"]).sum(axis=0) * (supply | demand)
     stand_in = ledger.add([("sales by institutions", "activity", "")])
     name, ledger.values[stand_in, ledger.at("commodity")] = ledger.names[-1], sales
     for _ in range(2):

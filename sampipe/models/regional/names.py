@@ -82,10 +82,10 @@ def symbols(s: Sets, b: Namespace, k: Namespace) -> list[Symbol]:
         var("WFDIST", "wage in an activity relative to WF", "index", s.jobs, bounds=_POSITIVE),
         var("WFA", "wage or rent in an activity", "price", s.jobs),
         var("YF", "income of an institution from a factor", "money", owners, exists=b.shry != 0),
+        var("NYH", "net household income, which is spent on consumption", "money", h),
         var("YH", "gross household income", "money", h),
         var("TY", "income tax rate", "rate", s.taxes, exists=taxed),
         var("MPS", "saving rate", "rate", h),
-        var("NYH", "net household income, which is spent on consumption", "money", h),
         var("QH", "household consumption", "quantity", ch, exists=k.buys),
 
         par("benefit_total", "change in benefits, as a total in base-year money shared among the households named", "money", s.taxes, exists=aided),
