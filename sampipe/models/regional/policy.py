@@ -83,7 +83,9 @@ class Policy:
         else:
             values[name] = level
             governments = listing(dict.fromkeys(s.G.labels[g] for g in unit))
-            parts = (f"{s.H.labels[h]} {amount(x)}" for h, x in zip(household, shares, strict=True))
+            parts = (
+                f"{amount(x)} for {s.H.labels[h]}" for h, x in zip(household, shares, strict=True)
+            )
             return (
                 f"{what} {governments} {'lowered' if shock.add < 0 else 'raised'} by "
                 f"{amount(abs(shock.add))} in all ({shock.target}), shared among households by "
