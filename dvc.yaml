@@ -50,6 +50,8 @@ stages:
     - processed/balanced.csv
     - processed/adjustments.parquet
     - processed/adjustments.csv
+    - processed/controls.parquet
+    - processed/controls.csv
   validate:
     cmd: sampipe stage validate
     deps:

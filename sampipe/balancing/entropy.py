@@ -1,94 +1,250 @@
-"""Minimum cross-entropy on a network of flows, by Newton's method.
+"""The nearest values that meet linear constraints, by Newton's method on the dual.
 
-Minimise the sum of a (z log z - z + 1), with z = x / a, subject to inflow = outflow at every
-node. Each step is a quadratic program in relative changes s, and x becomes x exp(s). That
-keeps log z a difference of node potentials, which is the condition for optimality.
+Each value is a known, increasing function of the pull t = matrix' multipliers on it:
+centre exp(spread t / centre) under cross-entropy, and centre + spread t under least squares,
+cut off at its bounds. That is the condition for optimality, so what is left is to find the
+multipliers at which the constraints hold. Each step towards them is a quadratic program.
 """
 
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
 
-from sampipe.errors import DataError
-
 Array = NDArray[np.float64]
-Nodes = NDArray[np.intp]
+Mask = NDArray[np.bool_]
 
-TOLERANCE = 1e-10  # the largest gap, relative to its account, that counts as balanced
+TOLERANCE = 1e-10  # the largest miss, relative to the flows in a constraint, that counts as none
+MOST_STEPS = 400
 _AIM = 1e-14
-_MOST_STEPS = 200
+_DEEPEST = 200.0  # no value is scaled by more than e to this power
 
 
-def minimise(prior: Array, source: Nodes, sink: Nodes, circuit: Nodes, solver: str) -> Array:
-    """The balanced flows nearest to positive `prior`. `circuit` numbers the connected parts."""
-    count, nodes = len(prior), len(circuit)
-    ends = (np.concatenate([sink, source]), np.tile(np.arange(count), 2))
-    incidence = sparse.csr_array((np.repeat([1.0, -1.0], count), ends), shape=(nodes, count))
-    touches = abs(incidence)
-    # In each part one balance follows from the others. The largest account's is left out.
-    by_size = np.argsort(-(touches @ prior), kind="stable")
-    stated = np.delete(by_size, np.unique(circuit[by_size], return_index=True)[1])
-    balances, sizes = incidence[stated], touches[stated]
+@dataclass(frozen=True)
+class Program:
+    """Keep values near `centre`, with matrix @ values = right and low <= values <= high.
 
-    unit = 2.0 ** np.round(np.log2(prior.sum() / count))
-    x, last = prior / unit, np.inf
-    for _ in range(_MOST_STEPS):
-        gap = _gap(incidence, touches, x)
-        if gap <= _AIM or last / 2 < gap <= TOLERANCE / 100:
-            break
-        last, weight = gap, np.sqrt(sizes @ x)
-        matrix = sparse.diags_array(1 / weight) @ balances @ sparse.diags_array(np.sqrt(x))
-        multipliers = _STEPS[solver](matrix, -(balances @ x) / weight)
-        x = _damped(x, balances.T @ (multipliers / weight))
-    if not (_gap(incidence, touches, x) <= TOLERANCE and (x > 0).all()):
-        raise DataError(
-            f"Balancing stopped with a relative gap of {_gap(incidence, touches, x):.2g}. Look for "
-            "a cell in the wrong units, or aggregate the smallest accounts."
+    `spread` is a value's variance, and 0 holds it. The distance is cross-entropy where `curved`,
+    nothing where `loose` (the slack of an inequality), and squared elsewhere.
+    """
+
+    matrix: Any
+    right: Array
+    centre: Array
+    spread: Array
+    low: Array
+    high: Array
+    curved: Mask
+    loose: Mask
+
+    @cached_property
+    def absolute(self) -> Any:
+        return abs(self.matrix)
+
+    @cached_property
+    def squared(self) -> Any:
+        return self.matrix.power(2)
+
+    @cached_property
+    def rate(self) -> Array:
+        """The change in a curved value's logarithm for a unit of pull."""
+        return np.divide(
+            self.spread, self.centre, out=np.zeros_like(self.centre), where=self.curved
         )
-    return np.asarray(x * unit)
+
+    @cached_property
+    def straight(self) -> NDArray[np.intp]:
+        return np.flatnonzero(~self.curved)
+
+    @cached_property
+    def first_sizes(self) -> Array:
+        return np.asarray(self.absolute @ np.abs(self.centre) + np.abs(self.right)) / 2
+
+    def unbounded(self, pull: Array) -> Array:
+        values = self.centre * np.exp(np.clip(self.rate * pull, -_DEEPEST, _DEEPEST))
+        values[self.straight] += self.spread[self.straight] * pull[self.straight]
+        return values
+
+    def values(self, pull: Array) -> Array:
+        return np.clip(self.unbounded(pull), self.low, self.high)
+
+    def slopes(self, values: Array) -> Array:
+        return np.where(self.curved, self.rate * values, self.spread)
+
+    def sizes(self, values: Array) -> Array:
+        """The flows in each constraint. They keep a floor, in case all of them vanish."""
+        sizes = (self.absolute @ np.abs(values) + np.abs(self.right)) / 2 + 1e-6 * self.first_sizes
+        return np.where(sizes > 0, sizes, 1.0)
+
+    def yields(self, values: Array) -> Array:
+        """The share by which each constraint's flows move for a unit of its multiplier."""
+        slopes = np.where(self.loose, 0.0, self.slopes(values))
+        return np.asarray(self.squared @ slopes / self.sizes(values) / 2)
 
 
-def _gap(incidence: Any, touches: Any, x: Array) -> float:
-    size = touches @ x / 2
-    return float((np.abs(incidence @ x) / np.where(size > 0, size, 1.0)).max())
+@dataclass(frozen=True)
+class Point:
+    values: Array
+    multipliers: Array
+    gap: float  # the largest miss, relative to the flows in its constraint
 
 
-def _damped(x: Array, step: Array) -> Array:
-    """Halve the step until the dual objective, the sum of the flows, falls."""
-    longest = np.abs(step).max()
-    share = min(1.0, 3.0 / longest) if longest else 1.0
-    while share * longest > 0.1 and x @ np.expm1(share * step) > 0.1 * share * (x @ step):
-        share /= 2
-    return np.asarray(x * np.exp(share * step))
+def is_optimal(program: Program, point: Point) -> bool:
+    """Check residuals, bounds, signs and optimality from the values and multipliers alone."""
+    p, x = program, point.values
+    if not (np.isfinite(x).all() and (p.low <= x).all() and (x <= p.high).all()):
+        return False
+    if not (np.abs(p.right - p.matrix @ x) <= TOLERANCE * p.sizes(x)).all():
+        return False
+    ratio = np.divide(x, p.centre, out=np.ones_like(x), where=p.curved)
+    if not (ratio > 0).all():
+        return False
+    spread = np.where(p.spread > 0, p.spread, np.inf)
+    gradient = np.where(p.curved, p.centre * np.log(ratio), x - p.centre) / spread
+    excess = np.where(p.loose, 0.0, gradient) - p.matrix.T @ point.multipliers
+    vanished = ratio < np.exp(1 - _DEEPEST)
+    at_low, at_high = (x <= p.low) | (vanished & (x > 0)), (x >= p.high) | (vanished & (x < 0))
+    held = np.where(excess > 0, at_low, at_high) | ((p.spread == 0) & ~p.loose)
+    yields = p.yields(x)
+    natural = np.divide(1.0, yields, out=np.zeros_like(yields), where=yields > 0)
+    allowed = 1e-9 * (p.absolute.T @ (np.abs(point.multipliers) + natural))
+    return bool((held | (np.abs(excess) <= allowed + 1e-12 * np.abs(x) / spread)).all())
 
 
-def _quadratic_program(matrix: Any, right: Array) -> Array:
-    """The multipliers of: minimise |y|^2 / 2 subject to matrix y = right."""
+def minimise(program: Program, solver: str, patience: int = MOST_STEPS) -> Point:
+    """The best point found, which `is_optimal` may refuse.
+
+    The search ends early after `patience` steps without progress.
+    """
+    pull, multipliers = np.zeros(len(program.centre)), np.zeros(len(program.right))
+    p, looseness = _recentred(program, program.centre, 10.0), 10.0
+    last, least, idle, caution = np.inf, np.inf, 0, 1e-8
+    best = Point(p.values(pull), multipliers, np.inf)
+    for _ in range(MOST_STEPS):
+        unbounded = p.unbounded(pull)
+        x = np.clip(unbounded, p.low, p.high)
+        inside, sizes, miss = x == unbounded, p.sizes(x), p.right - p.matrix @ x
+        gap = float(np.abs(miss / sizes).max(initial=0.0))
+        pressure = _pressure(p, x, np.where(inside, pull, 0.0))
+        if pressure > 10 * _AIM and gap <= max(pressure / 100, TOLERANCE / 100):
+            looseness = min(10 * looseness, 1e6)
+            p, last, least = _recentred(p, x, looseness), np.inf, np.inf
+            continue
+        if gap <= _AIM or last / 2 < gap <= TOLERANCE / 100:
+            return Point(x, multipliers, gap)
+        progress = float(np.abs(miss / np.maximum(sizes, p.first_sizes)).sum())
+        idle = 0 if progress < 0.9 * least else idle + 1
+        if progress < least:
+            least, best = progress, Point(x, multipliers, gap)
+        if idle >= patience or not np.isfinite(gap):
+            break
+        step = _direction(p, p.slopes(x), inside, miss, min(caution * gap, 1.0) + 1e-13, solver)
+        change = p.matrix.T @ step
+        share = _share(p, pull, change, x, float(step @ miss))
+        caution = max(caution / 30, 1e-12) if share == 1 else min(caution / max(share, 1e-4), 1e6)
+        pull, multipliers, last = pull + share * change, multipliers + share * step, gap
+    return best
+
+
+def _recentred(p: Program, x: Array, looseness: float) -> Program:
+    """Tie each slack weakly to where it is now. Repeated, this frees it (proximal points)."""
+    if not p.loose.any():
+        return p
+    room = p.absolute.T @ (2 * p.sizes(x) * np.where((y := p.yields(x)) > 0, y, 1.0))
+    moved = replace(
+        p,
+        centre=np.where(p.loose, x, p.centre),
+        spread=np.where(p.loose, looseness * room, p.spread),
+    )
+    vars(moved).update(absolute=p.absolute, squared=p.squared, first_sizes=p.first_sizes)
+    return moved
+
+
+def _pressure(p: Program, x: Array, pull: Array) -> float:
+    """The largest share by which an inequality that does not bind still moves its flows."""
+    if not p.loose.any():
+        return 0.0
+    return float((p.yields(x) * (p.absolute @ np.abs(pull * p.loose))).max())
+
+
+def _direction(
+    p: Program, slopes: Array, inside: Mask, miss: Array, ridge: float, solver: str
+) -> Array:
+    """Newton's step in the multipliers. The ridge lets constraints repeat one another."""
+    weight = np.sqrt(p.squared @ np.where(p.loose & ~inside, 0.0, slopes))
+    scale = np.divide(1.0, weight, out=np.zeros_like(weight), where=weight > 0)
+    data = p.matrix.data * np.sqrt(slopes * inside)[p.matrix.indices]
+    data *= np.repeat(scale, np.diff(p.matrix.indptr))
+    scaled = sparse.csr_array((data, p.matrix.indices, p.matrix.indptr), shape=p.matrix.shape)
+    return scale * _STEPS[solver](scaled, scale * miss, ridge)
+
+
+def _share(p: Program, pull: Array, change: Array, x: Array, first: float) -> float:
+    """How much of a step to take: all of it, or up to where the dual stops rising."""
+
+    def rise(share: float) -> float:
+        return first - float(change @ (p.values(pull + share * change) - x))
+
+    growth, share = p.rate * change, 1.0
+    if (fast := np.flatnonzero(growth > 3)).size:
+        fast = fast[np.isinf(np.where(p.centre[fast] > 0, p.high[fast], p.low[fast]))]
+        room = 3 - np.minimum(p.rate[fast] * pull[fast], 0)
+        share = float((room / growth[fast]).min(initial=1.0))
+    if first <= 0 or (end := rise(share)) >= 0 or end + rise(share / 2) > 0.1 * first:
+        return share
+    low, high = 0.0, share
+    for _ in range(80):
+        share = (low + high) / 2
+        if -0.01 * first <= (slope := rise(share)) <= 0.01 * first:
+            break
+        low, high = (share, high) if slope > 0 else (low, share)
+    return share
+
+
+def _quadratic_program(matrix: Any, right: Array, ridge: float) -> Array:
+    """The multipliers of: minimise |y|^2 / 2 subject to matrix y = right, eased by the ridge."""
     import cvxpy as cp
 
+    eased = sparse.hstack([matrix, np.sqrt(ridge) * sparse.eye_array(len(right))], format="csc")
+    eased.eliminate_zeros()
+    eased = eased[:, np.diff(eased.indptr) > 0]
     scale = np.abs(right).max() or 1.0
-    y = cp.Variable(matrix.shape[1])
-    balance = matrix @ y == right / scale
+    y = cp.Variable(eased.shape[1])
+    constraint = eased @ y == right / scale
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # the caller checks the residuals itself
-            cp.Problem(cp.Minimize(cp.sum_squares(y) / 2), [balance]).solve(solver=cp.CLARABEL)
+            warnings.simplefilter("ignore")  # the result is checked by `is_optimal`
+            cp.Problem(cp.Minimize(cp.sum_squares(y) / 2), [constraint]).solve(
+                solver=cp.CLARABEL, **_CLARABEL
+            )
     except cp.SolverError:
         pass
-    if balance.dual_value is None:
-        raise DataError("cvxpy could not take a balancing step. Try the solver 'direct'.")
-    return np.asarray(-balance.dual_value * scale)
+    if constraint.dual_value is None:
+        # Clarabel calls a step infeasible when only the ridge allows it.
+        return _quadratic_program(matrix, right, 1e3 * ridge) if ridge < 1 else 0 * right
+    return np.asarray(-constraint.dual_value * scale).reshape(-1)
 
 
-def _normal_equations(matrix: Any, right: Array) -> Array:
-    """The same multipliers, from the weighted graph Laplacian."""
-    laplacian = (matrix @ matrix.T).toarray() + 1e-14 * np.eye(len(right))
-    return np.asarray(linalg.cho_solve(linalg.cho_factor(laplacian), right))
+def _normal_equations(matrix: Any, right: Array, ridge: float) -> Array:
+    """The same multipliers, from a weighted graph Laplacian bordered by the controls."""
+    normal = (matrix @ matrix.T).toarray()
+    normal[np.diag_indices_from(normal)] += ridge
+    try:
+        factor = linalg.cho_factor(normal.T, lower=True, overwrite_a=True, check_finite=False)
+    except linalg.LinAlgError:
+        return _normal_equations(matrix, right, 100 * ridge) if ridge < 1 else 0 * right
+    return np.asarray(linalg.cho_solve(factor, right, check_finite=False))
 
 
-_STEPS = {"cvxpy": _quadratic_program, "direct": _normal_equations}
+_CLARABEL = {"equilibrate_enable": False, "static_regularization_constant": 1e-13, "max_threads": 1}
+_STEPS: dict[str, Callable[[Any, Array, float], Array]] = {
+    "cvxpy": _quadratic_program,
+    "direct": _normal_equations,
+}

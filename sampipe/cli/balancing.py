@@ -33,19 +33,29 @@ def balance(
     output: Output,
     accounts: Accounts = None,
     sheet: Sheet = None,
+    constraints: Annotated[
+        Path | None, typer.Option("--constraints", "-c", help="What is known: a table, or YAML.")
+    ] = None,
+    method: Annotated[
+        str, typer.Option(help="entropy, coefficients, ras, gras or least_squares.")
+    ] = "entropy",
     solver: Annotated[str, typer.Option(help="auto, cvxpy or direct.")] = "auto",
 ) -> None:
-    """Balance a SAM by cross-entropy, and list the changes beside it."""
+    """Balance a SAM with the least change, and list the changes beside it."""
+    from sampipe.balancing.statements import read_statements
     from sampipe.files import store
 
-    changes = output.with_name(f"{output.stem}_adjustments.csv")
-    for written in (output, changes):
-        keep_inputs(written, file, accounts)
-    result = sp.balance(sp.read_sam(file, accounts, sheet=sheet), solver=solver)
+    changes, pulls = (output.parent / f"{output.stem}_{x}.csv" for x in ("adjustments", "controls"))
+    known = read_statements(constraints, read=sp.read_sam)
+    for written in (output, changes, pulls):
+        keep_inputs(written, file, accounts, constraints, *(x for s in known for x in s.files))
+    result = sp.balance(sp.read_sam(file, accounts, sheet=sheet), known, solver, method=method)
     result.sam.write(output)
     store.write_bytes(changes, store.csv_bytes(result.adjustments))
     print(result)
-    print(f"Wrote {output} and {changes}.")
+    if len(result.controls):
+        store.write_bytes(pulls, store.csv_bytes(result.controls))
+    print(f"Wrote {output}{f', {pulls}' if len(result.controls) else ''} and {changes}.")
 
 
 COMMANDS = (validate, balance)

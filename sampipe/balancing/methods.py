@@ -1,0 +1,174 @@
+"""The ways to measure how far one SAM is from another. docs/balancing.md has the equations."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sampipe.balancing.conflicts import refuse_conflict
+from sampipe.balancing.controls import Control
+from sampipe.balancing.entropy import Array, Point, Program, is_optimal, minimise
+from sampipe.balancing.problem import Problem
+from sampipe.balancing.selection import Block
+from sampipe.errors import DataError, amount
+
+METHODS = {
+    "entropy": "minimum cross-entropy",
+    "coefficients": "minimum cross-entropy on column coefficients",
+    "ras": "RAS",
+    "gras": "GRAS",
+    "least_squares": "weighted least squares",
+}
+ASSUMED = "assumed, as no total was stated"
+_PATIENCE = 8
+_MOST_ROUNDS = 300
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The cells, and the percent by which each control pushed those in it."""
+
+    cells: Array
+    controls: Sequence[Control]
+    pulls: Array
+
+
+def solve(program: Program, solver: str, refuse: Callable[[Program, Array], None]) -> Point:
+    """A point that passes every check. If there is none, `refuse` is asked to say why."""
+    point = minimise(program, solver, _PATIENCE)
+    if not is_optimal(program, point):
+        refuse(program, point.values)
+        point = minimise(program, solver)
+        if not is_optimal(program, point):
+            refuse(program, point.values)
+            raise DataError(
+                f"Balancing found no answer that passes its checks; a relative gap of "
+                f"{point.gap:.2g} is left. Look for a cell in the wrong units, bring extreme "
+                "weights and standard errors closer together, or aggregate the smallest accounts."
+            )
+    return _without_traces(program, point, solver)
+
+
+def _without_traces(program: Program, point: Point, solver: str) -> Point:
+    """Cross-entropy nears zero without reaching it. Set to zero the cells that must vanish."""
+    p, x = program, np.abs(point.values)
+    prior = np.abs(p.centre) * p.curved
+    growth = (x @ p.curved) / (prior.sum() or 1.0)
+    small = np.flatnonzero((x < 1e-5 * growth * prior) & (p.low <= 0) & (p.high >= 0))
+    if not small.size:
+        return point
+    rows = p.absolute[:, small].tocoo()
+    least = np.full(len(small), np.inf)
+    np.minimum.at(least, rows.col, p.first_sizes[rows.row])
+    gone = np.zeros(len(x), dtype=bool)
+    gone[small[x[small] < 1e-9 * growth * least]] = True
+    if not gone.any():
+        return point
+    zeroed = {key: np.where(gone, 0.0, getattr(p, key)) for key in ("spread", "low", "high")}
+    without = replace(p, **zeroed, curved=p.curved & ~gone)
+    again = minimise(without, solver, 4 * _PATIENCE)
+    return again if is_optimal(without, again) else point
+
+
+def estimate(problem: Problem, method: str, solver: str, cell_error: float) -> Estimate:
+    if method == "ras" and (negative := np.flatnonzero(problem.prior < 0)).size:
+        raise DataError(
+            f"RAS cannot take negative cells, and {problem.cell_name(negative[0])} is "
+            f"{amount(problem.prior[negative[0]])}. Use the method 'gras'."
+        )
+    controls = problem.controls
+    if method in ("ras", "gras", "coefficients"):
+        controls = controls + _assumed_totals(problem, cell_error * (method == "coefficients"))
+    program, owners = problem.program(controls, 1 if method == "coefficients" else problem.variance)
+
+    def solved(program: Program) -> Point:
+        return solve(program, solver, lambda *at: refuse_conflict(problem, controls, owners, *at))
+
+    if method == "least_squares":
+        program = replace(program, curved=np.zeros_like(program.curved))
+    if method == "coefficients":
+        program, point = _coefficients(problem, controls, program, solved)
+    else:
+        point = solved(program)
+    count, accounts = len(problem.prior), len(problem.sam.names)
+    cells, pulls = point.values[:count], np.zeros(len(controls))
+    if controls:
+        rows = program.absolute[accounts:, :count]
+        moved, flows = rows.power(2) @ program.slopes(point.values)[:count], rows @ np.abs(cells)
+        shares = point.multipliers[accounts:] * moved / np.where(flows > 0, flows, np.inf)
+        pulls = 100.0 * np.bincount(owners, shares, len(controls)).astype(float)
+    return Estimate(cells, controls, pulls)
+
+
+def _assumed_totals(problem: Problem, error: float) -> list[Control]:
+    """For each account with no stated total, the mean of its receipts and its payments."""
+    start, everyone = problem.start, problem.finder.all
+    stated = {c.total_of for c in problem.controls if c.value is not None}
+    ranges = {c.total_of: (c.low, c.high) for c in problem.controls}
+    means = (start.sum(axis=0) + start.sum(axis=1)) / 2
+    sizes = (np.abs(start).sum(axis=0) + np.abs(start).sum(axis=1)) / 2
+    return [
+        Control(
+            f"the total of {name}",
+            ASSUMED,
+            [Block(np.array([i]), everyone)],
+            value=float(np.clip(means[i], *ranges.get(i, (-np.inf, np.inf)))),
+            error=error * sizes[i],
+            total_of=i,
+        )
+        for i, name in enumerate(problem.sam.names)
+        if sizes[i] and i not in stated
+    ]
+
+
+def _coefficients(
+    problem: Problem,
+    controls: Sequence[Control],
+    flows: Program,
+    solved: Callable[[Program], Point],
+) -> tuple[Program, Point]:
+    """Cross-entropy on column coefficients (Robinson, Cattaneo and El-Said 2001).
+
+    Given each column's growth, this is cross-entropy on flows, from the grown column and with
+    weights of one over its size. The growth is found in rounds, each of which also tilts the
+    cells by the objective's slope in their column's total, until nothing moves.
+    """
+    count, accounts, column = len(problem.prior), len(problem.sam.names), problem.columns
+    gross, totals = np.bincount(column, problem.size, accounts), problem.start.sum(axis=0)
+    targets = totals.copy()
+    for c in controls:
+        if c.total_of is not None and c.value is not None:
+            targets[c.total_of] = c.value
+    # A column whose cells nearly cancel, or whose total changes sign, has no coefficients.
+    scales = (np.abs(totals) > 0.1 * gross) & (totals * targets > 0)
+    totals = np.where(scales, totals, 1.0)
+    growth, tilt = np.where(scales, targets / totals, 1.0), np.zeros(accounts)
+    curved, last = flows.curved[:count], np.inf
+    for _ in range(_MOST_ROUNDS):
+        grown = np.where(curved, growth[column], 1.0)
+        prior, centre, spread = problem.prior * grown, flows.centre.copy(), flows.spread.copy()
+        spread[:count] *= gross[column] * grown**2
+        shift = -tilt[column] * spread[:count]
+        factor = np.exp(np.clip(np.divide(shift, prior, out=0 * shift, where=curved), -30, 30))
+        centre[:count] = np.where(curved, prior * factor, prior + shift)
+        spread[:count] *= factor
+        program = replace(flows, centre=centre, spread=spread)
+        point = solved(program)
+        cells = point.values[:count]
+        new = np.where(scales, np.bincount(column, cells, accounts) / totals, 1.0)
+        if not (new > 0).all():
+            break
+        ratio = np.divide(cells, problem.prior * new[column], out=np.ones(count), where=curved)
+        terms = problem.weight * problem.size * ratio * np.log(np.where(ratio > 0, ratio, 1.0))
+        slope = np.where(scales, -np.bincount(column, terms, accounts), 0.0)
+        slope /= np.where(scales, gross * new * totals, 1.0)
+        moved = max(np.abs(new / growth - 1).max(), np.abs((slope - tilt) * gross * new).max())
+        if moved < 1e-12 or last <= moved < 1e-10:
+            return program, point
+        growth, tilt, last = new, slope, moved
+    raise DataError(
+        "Cross-entropy on coefficients did not settle on the accounts' totals. State the totals, "
+        "with smaller standard errors, or use the method 'entropy'."
+    )

@@ -1,0 +1,132 @@
+"""Finding the accounts and cells that a statement means."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.balancing.statements import Statement, word
+from sampipe.errors import InputError, listing, unknown
+from sampipe.sam import SAM
+from sampipe.sam.gdp import gdp_parts, government_sells
+from sampipe.sam.roles import ROLES
+from sampipe.transforms.mapping import folded
+
+Positions = NDArray[np.intp]
+
+
+class Block(NamedTuple):
+    """The cells where rows and columns cross, each counted `times` times."""
+
+    rows: Positions
+    columns: Positions
+    times: float = 1.0
+
+    @property
+    def is_cell(self) -> bool:
+        return len(self.rows) == len(self.columns) == 1
+
+    def of(self, matrix: NDArray[np.generic]) -> NDArray[np.float64]:
+        return matrix[self.rows[:, None], self.columns]  # type: ignore[return-value]
+
+
+class Finder:
+    """Looks up accounts by name, role or pattern."""
+
+    def __init__(self, sam: SAM) -> None:
+        self.sam, self.all = sam, np.arange(len(sam.names))
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, list[int]]:
+        found = defaultdict(list)
+        for i, name in enumerate(self.sam.names):
+            found[folded(name)].append(i)
+        return found
+
+    def accounts(self, texts: Sequence[str], place: str) -> Positions:
+        """The accounts that any of the texts selects. No text selects them all."""
+        if not texts:
+            return self.all
+        return np.array(sorted({i for text in texts for i in self._one(text, place)}), np.intp)
+
+    def block(self, statement: Statement) -> Block:
+        entry, place = statement.entry, statement.place
+        rows, columns = self.accounts(entry.row, place), self.accounts(entry.column, place)
+        return Block(rows, columns, entry.times)
+
+    def named(self, text: str, place: str) -> list[int]:
+        """The account of this name, if there is one."""
+        if text in self.sam.position:
+            return [self.sam.position[text]]
+        found = self._by_folded_name.get(folded(text), [])
+        if len(found) > 1:
+            names = listing(self.sam.names[i] for i in found)
+            raise InputError(f"{place}: '{text}' could be any of {names}. Write the name exactly.")
+        return found
+
+    def with_role(self, text: str) -> list[int]:
+        role = word(text).replace("labour", "labor")
+        both = ["sector"] if role in ("activity", "commodity") else []
+        return self.sam.at(role, *both).tolist() if role in ROLES else []
+
+    def _one(self, text: str, place: str) -> list[int]:
+        named, by_role = self.named(text, place), self.with_role(text)
+        if named and by_role and named != by_role:
+            raise InputError(
+                f"{place}: '{text}' is both an account and the role of "
+                f"{listing(self.sam.names[i] for i in by_role)}. "
+                f"Write 'account:{text}' or 'role:{text}'."
+            )
+        if found := named or by_role:
+            return found
+        prefix, _, rest = (part.strip() for part in text.partition(":"))
+        if "|" in text:
+            found = [i for part in text.split("|") for i in self._one(part.strip(), place)]
+        elif prefix in ("account", "role"):
+            found = self.named(rest, place) if prefix == "account" else self.with_role(rest)
+        elif "*" in text or "?" in text:
+            form = re.sub(r"(\\\*)+", ".*", re.escape(text)).replace(r"\?", ".")
+            pattern = re.compile(form, re.IGNORECASE)
+            found = [i for i, name in enumerate(self.sam.names) if pattern.fullmatch(name)]
+        elif word(text) in ROLES:
+            raise InputError(
+                f"{place}: no account has the role '{text}'. Name the accounts, or give their "
+                "roles in an accounts file."
+            )
+        if not found:
+            known = [*self.sam.names, *filter(None, self.sam.roles)]
+            raise unknown("account, role or pattern", text, known, place)
+        return found
+
+    def measure(self, name: str, place: str) -> list[Block]:
+        """The cells that add up to GDP, or to one of its parts on the spending side."""
+        self.sam.require_roles(f"{place}: {name}")
+        at = {role: self.sam.at(role) for role in sorted(set(self.sam.roles) - {""})}
+        sells = government_sells(self.sam)
+        return [
+            Block(at[receiver], at[payer], times)
+            for receiver in at
+            for payer in at
+            if (times := _counts(receiver, payer, sells)[name])
+        ]
+
+
+@cache
+def _counts(receiver: str, payer: str, sells: bool) -> dict[str, float]:
+    """What one unit paid between two roles adds to each measure, by `gdp_parts` itself."""
+
+    def measured(paid: float) -> dict[str, float]:
+        values, roles = np.zeros((4, 4)), (receiver, payer, "household", "commodity")
+        values[0, 1], values[2, 3] = paid, sells
+        parts = gdp_parts(SAM(values, tuple("abcd"), roles, roles))
+        found = {word(name): value for name, value in parts["spending"].items()}
+        return found | {"gdp": sum(parts["income"].values()), "imports": -found["imports"]}
+
+    without = measured(0.0)
+    return {name: value - without[name] for name, value in measured(1.0).items()}
