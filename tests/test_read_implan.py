@@ -7,10 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from implan_exports import invent_region
+from publishers import said
 from support import edit, shared
 
 import sampipe as sp
-from sampipe.readers.implan import read_implan
 
 
 @pytest.fixture(scope="module")
@@ -24,10 +24,6 @@ def assert_same(sam, expected, scale=1.0):
     assert ((sam.values != 0) == (expected.to_numpy() != 0)).all()
 
 
-def reasons(sam, kind):
-    return " ".join(step.reason for step in sam.history if step.kind == kind)
-
-
 def zipped(target, files):
     with zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as archive:
         for file in files:
@@ -38,19 +34,19 @@ def zipped(target, files):
 @pytest.mark.parametrize("layout", ["26_files", "single_file.gms"])
 def test_gams_layouts_give_the_expected_sam(layout):
     expected = pd.read_csv(shared("data/implan-like/expected_sam.csv"), dtype={"account": str})
-    sam = read_implan(shared(f"data/implan-like/{layout}"))
+    sam = sp.read_implan(shared(f"data/implan-like/{layout}"))
     assert_same(sam, expected.set_index("account").fillna(0))
-    assert not reasons(sam, "assumption") + reasons(sam, "warning")
+    assert not said(sam, "assumption") + said(sam, "warning")
 
 
 def test_cloud_csv_gives_the_same_gdp_and_says_that_trade_was_allocated():
-    exact = read_implan(shared("data/implan-like/26_files"))
-    cloud = read_implan(shared("data/implan-like/cloud_detail.csv"))
+    exact = sp.read_implan(shared("data/implan-like/26_files"))
+    cloud = sp.read_implan(shared("data/implan-like/cloud_detail.csv"))
     value_added = exact.to_frame().loc[["5001", "6001", "7001", "8001"]].to_numpy().sum()
     for side in ("income", "spending"):
         assert exact.gdp(side) == pytest.approx(value_added, rel=1e-10)
         assert cloud.gdp(side) == pytest.approx(value_added * 1e6, rel=1e-10)
-    assert "allocated" in reasons(cloud, "assumption")
+    assert "allocated" in said(cloud, "assumption")
     assert cloud.descriptions[cloud.position["3003"]] == "Manufacturing, other"
     assert cloud.roles == exact.roles
     transfers = ["rest_of_world", "rest_of_country"], ["household", "government"]
@@ -63,21 +59,21 @@ def test_gams_layouts_round_trip(tmp_path_factory, sectors, seed, packed):
     single, many = region.write_single_file(folder / "r.gms"), region.write_26_files(folder / "26")
     if packed:
         single, many = zipped(folder / "1.zip", [single]), zipped(folder / "2.zip", many.iterdir())
-    assert_same(read_implan(single), region.sam)
-    assert_same(read_implan(many), region.sam)
+    assert_same(sp.read_implan(single), region.sam)
+    assert_same(sp.read_implan(many), region.sam)
 
 
 @pytest.mark.parametrize("by_industry", [False, True])
 @pytest.mark.parametrize("aggregate", [False, True])
 def test_every_cloud_export_balances_and_solves(region, tmp_path, aggregate, by_industry):
     file = region.write_cloud(tmp_path / "sam.csv", aggregate=aggregate, by_industry=by_industry)
-    sam = read_implan(zipped(tmp_path / "sam.zip", [file]))
+    sam = sp.read_implan(zipped(tmp_path / "sam.zip", [file]))
     assert list(sam.names) == list(region.sam.index)
     assert sam.relative_gaps().max() < 1e-12
     assert sam.gdp() == pytest.approx(region.gdp * 1e6)
     assert sam.gdp("spending") == pytest.approx(region.gdp * 1e6)
     assert not sam.block(["rest_of_world", "rest_of_country"], ["activity"]).any()
-    assert ("cannot be told from transfers" in reasons(sam, "assumption")) == aggregate
+    assert ("cannot be told from transfers" in said(sam, "assumption")) == aggregate
     sp.calibrate(sam, "standard").solve(shocks=[{"target": "pwm", "multiply": 1.1}])
 
 
@@ -88,7 +84,7 @@ def test_trade_is_allocated_by_use_and_make_shares(tmp_path):
         "1,5001,15053,48\n2,5001,15053,7\n5001,10001,15002,55\n"
         "10001,3001,15050,30\n10001,3002,15050,10\n10001,25001,15051,12\n10001,25001,15010,3\n"
     )
-    flows = read_implan(tmp_path / "sam.csv").to_frame()
+    flows = sp.read_implan(tmp_path / "sam.csv").to_frame()
     assert flows.loc["25001", ["3001", "3002", "10001"]].tolist() == [9, 3, 3]
     # Industry 2 sells nothing locally, so it exports its own commodity.
     assert flows.loc[["3001", "3002"], "25001"].tolist() == [6, 2 + 7]
@@ -97,7 +93,7 @@ def test_trade_is_allocated_by_use_and_make_shares(tmp_path):
 def test_roles_come_from_ranges(region, tmp_path):
     file = region.write_single_file(tmp_path / "r.gms")
     file.write_text(file.read_text() + "12004.15099.12001 0\n")
-    accounts = read_implan(file).accounts.set_index("account")
+    accounts = sp.read_implan(file).accounts.set_index("account")
     expected = {
         **{"4": "activity", "3004": "commodity", "5001": "labor", "6001": "capital"},
         **{"8001": "activity_tax", "11003": "government", "12004": "state_government"},
@@ -117,13 +113,13 @@ def test_single_file_may_be_a_gams_program(region, tmp_path):
         encoding="utf-16",
         newline="\r\n",
     )
-    assert_same(read_implan(tmp_path / "r.gms"), region.sam)
+    assert_same(sp.read_implan(tmp_path / "r.gms"), region.sam)
 
 
 def test_gap_between_the_trade_accounts_is_a_transfer(region, tmp_path):
     file = region.write_single_file(tmp_path / "r.gms")
     file.write_text(file.read_text() + "25001.15099.14001 5\n14001.15099.28001 5\n")
-    sam = read_implan(file)
+    sam = sp.read_implan(file)
     assert sam.to_frame().loc["28001", "25001"] == pytest.approx(5)
     assert sam.relative_gaps().max() < 1e-12
 
@@ -132,32 +128,32 @@ def test_only_empty_files_may_be_missing(region, tmp_path):
     folder = region.write_26_files(tmp_path / "26")
     (folder / "region 5x5.dat").unlink()
     (folder / "loader.gms").write_text("$include region 1x2.dat\n")
-    assert_same(read_implan(folder), region.sam)
+    assert_same(sp.read_implan(folder), region.sam)
     with pytest.raises(sp.SampipeError, match="Give the folder"):
-        read_implan(folder / "region 1x2.dat")
+        sp.read_implan(folder / "region 1x2.dat")
     for name in ("7x4", "4x3"):
         (folder / f"region {name}.dat").unlink()
         with pytest.raises(sp.SampipeError, match=f"lacks .*{name}"):
-            read_implan(folder)
+            sp.read_implan(folder)
 
 
 def test_cloud_csv_as_a_spreadsheet_saves_it(region, tmp_path):
     file = region.write_cloud(tmp_path / "sam.csv")
-    clean, table = read_implan(file), pd.read_csv(file, skipinitialspace=True)
+    clean, table = sp.read_implan(file), pd.read_csv(file, skipinitialspace=True)
     table.iloc[::-1, ::-1].to_csv(tmp_path / "eu.csv", sep=";", decimal=",", index=False)
     table.to_excel(tmp_path / "sam.xlsx", index=False, startrow=2)
     for name in ("eu.csv", "sam.xlsx"):
-        assert_same(read_implan(tmp_path / name), clean.to_frame())
+        assert_same(sp.read_implan(tmp_path / name), clean.to_frame())
 
     table.set_axis([*"abcdef", "Amount"], axis=1).to_csv(tmp_path / "pro.csv", index=False)
     with pytest.raises(sp.SampipeError, match="name them under `columns`"):
-        read_implan(tmp_path / "pro.csv")
+        sp.read_implan(tmp_path / "pro.csv")
     columns = {"payer": "a", "receiver": "c", "transfer": "e", "value": "amount"}
-    assert_same(read_implan(tmp_path / "pro.csv", columns=columns), clean.to_frame())
+    assert_same(sp.read_implan(tmp_path / "pro.csv", columns=columns), clean.to_frame())
 
     edit(file, f"{table['Value'][0]:.6f}", f"{table['Value'][0]:.5E}")
-    assert re.search("cell G2.*lost digits", reasons(read_implan(file), "warning"))
-    assert not reasons(clean, "warning")
+    assert re.search("cell G2.*lost digits", said(sp.read_implan(file), "warning"))
+    assert not said(clean, "warning")
 
 
 @pytest.mark.parametrize(
@@ -182,11 +178,11 @@ def test_faults_name_their_place(region, tmp_path, name, line, message):
     with (tmp_path / name).open("a") as file:
         file.write(line + "\n")
     with pytest.raises(sp.SampipeError, match=message):
-        read_implan(tmp_path / name.partition("/")[0])
+        sp.read_implan(tmp_path / name.partition("/")[0])
 
 
 def test_a_folder_of_several_exports_is_refused(region, tmp_path):
     region.write_cloud(tmp_path / "sam.csv")
     region.write_single_file(tmp_path / "r.gms")
     with pytest.raises(sp.SampipeError, match=r"holds r\.gms, sam\.csv"):
-        read_implan(tmp_path)
+        sp.read_implan(tmp_path)

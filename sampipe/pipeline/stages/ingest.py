@@ -17,6 +17,7 @@ from sampipe.readers.implan import read_implan
 from sampipe.readers.io import read_io
 from sampipe.readers.oecd import read_oecd
 from sampipe.readers.sam import read_sam
+from sampipe.readers.sut import read_sut
 from sampipe.sam import SAM
 
 INGESTED = "processed/ingested"
@@ -25,6 +26,7 @@ INGESTED = "processed/ingested"
 _SOURCES: dict[str, tuple[Any, tuple[str, ...], tuple[str, ...]]] = {
     "sam": (read_sam, (), ("sheet",)),
     "io": (read_io, ("layout",), ("institutions", "sheet")),
+    "sut": (read_sut, ("use", "layout"), ("institutions",)),
     "bea": (read_bea, ("use",), ("year", "sector_accounts", "institutions")),
     "implan": (read_implan, (), ("columns",)),
     "oecd": (read_oecd, (), ("labor_share", "institutions")),
@@ -35,7 +37,7 @@ _FILES = ("file", "use", "accounts", "layout", "sector_accounts", "institutions"
 
 
 class Settings(StageSettings):
-    source: Literal["sam", "io", "bea", "implan", "oecd", "eurostat"] = "sam"
+    source: Literal["sam", "io", "sut", "bea", "implan", "oecd", "eurostat"] = "sam"
     file: File
     use: File | None = None
     sheet: str | None = None

@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 
 from sampipe.errors import InputError, listing
-from sampipe.files.grid import Grid, read_grid
+from sampipe.files.archive import GZIP_START, gunzip
+from sampipe.files.grid import Grid, parse_grid
 from sampipe.files.text import PathLike, decode, label, read_bytes
 
 VALUE, HIDDEN = "_value", "_hidden"
@@ -56,11 +57,13 @@ class Cube:
 
 def read_cube(path: PathLike) -> Cube:
     data = read_bytes(path)
+    if data.startswith(GZIP_START):
+        data = gunzip(data, str(path))
     # In any encoding, only a byte-order mark, blanks and zero bytes come before JSON's brace.
     if data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         cube = _json_stat(str(path), decode(data, str(path)))
     else:
-        cube = _sdmx(read_grid(path))
+        cube = _sdmx(parse_grid(data, str(path)))
     if cube.frame.empty:
         raise InputError(f"{path} has no values. Eurostat may have none for that country and year.")
     return cube

@@ -32,7 +32,13 @@ _BUYERS = {
     **dict.fromkeys(("EXPO", "CONS_NONRES"), "world"),
 }
 _IMPORTS, _VALUE_ADDED = "IMPO", "VALU"
-_HOME_TAXES, _FOREIGN_TAXES = "TXS_INT_FNL", "TXS_IMP_FNL"
+_HOME_TAXES = "TXS_INT_FNL"
+_OTHER_IMPORTS = {
+    "TXS_IMP_FNL": "Taxes less subsidies paid abroad on imported products",
+    "IMP_OTHER": "Other costs of imports",
+}
+# A table that splits value added has these rows too.
+_PARTS = ("LABR", "OTXS", "GOPS", "CFC", "NOPS")
 _TOTALS = ("TOTAL", "TTL_INT_FNL", "OUTPUT")
 _PRODUCT_ROW = re.compile(r"(TTL|DOM|IMP)_(\w+)")
 
@@ -54,7 +60,7 @@ def read_oecd(
 ) -> SAM:
     """Read a national table, total (TTL_ rows) or domestic and imports (DOM_ and IMP_ rows).
 
-    The tables do not split value added. `labor_share` is labour's part of it: one number, or a
+    Most do not split value added. `labor_share` is labour's part of it: one number, or a
     dict by industry code with `default` for the rest. Without it, 0.55 is assumed and recorded.
     `institutions` is a table (receiver, payer, value) of taxes, transfers and saving.
     """
@@ -65,24 +71,25 @@ def read_oecd(
     finals = [code for code in table.columns if code in _BUYERS]
     users = [*industries, *finals]
 
-    uses = sum(table.values(rows, users) for rows in blocks.values())
+    uses = np.sum([table.values(rows, users) for rows in blocks.values()], axis=0)
     imports = _imports(table, blocks, users)
     products = dict(names)
-    if _FOREIGN_TAXES in table.rows and (abroad := table.values([_FOREIGN_TAXES], users)).any():
-        products[_FOREIGN_TAXES] = "Taxes less subsidies paid abroad on imported products"
-        uses, imports = np.vstack([uses, abroad]), np.append(imports, abroad.sum())
+    other = [code for code in _OTHER_IMPORTS if code in table.rows]
+    other = [code for code in other if table.values([code], users).any()]
+    products |= {code: _OTHER_IMPORTS[code] for code in other}
+    abroad = table.values(other, users)
+    uses, imports = np.vstack([uses, abroad]), np.append(imports, abroad.sum(axis=1))
+    has_wages = "LABR" in table.rows and table.values(["LABR"], industries).any()
+    is_split = has_wages and labor_share is None
 
     year = re.search(r"[A-Za-z]{3}_?((?:19|20)\d\d)(?!\d)", Path(path).name)
-    labels = {
-        "labor": "Labour's assumed share of value added",
-        "capital": "The rest of value added",
-        "product_taxes": "Taxes less subsidies on products, tariffs included",
-    }
+    labels = {"product_taxes": "Taxes less subsidies on products, tariffs included"}
+    if not is_split:
+        labels |= {"labor": "Labour's assumed share of value added", "capital": "Other value added"}
     units = "millions of US dollars"
     economy = Economy(names, products, units, int(year[1]) if year else None, labels=labels)
     makers, goods, size = economy.activities, economy.commodities, len(industries)
     taxes = table.values([_HOME_TAXES], users)[0]
-    uses = np.asarray(uses)
     economy.pay(goods, makers, uses[:, :size])
     economy.pay("product_taxes", makers, taxes[:size])
     for j, code in enumerate(finals, size):
@@ -90,14 +97,20 @@ def read_oecd(
         economy.pay("product_taxes", _BUYERS[code], taxes[j])
     economy.pay("world", goods, imports)
     economy.pay(makers, goods[:size], np.diag(table.values(["OUTPUT"], industries)[0]))
-    if _FOREIGN_TAXES in products:
+    for code, total in zip(other, imports[size:], strict=True):
         economy.ledger.note(
-            f"Taxes paid abroad on imports, {amount(imports[-1])}, are part of the cost of imports "
-            f"but belong to no product, so they are the imported commodity c_{_FOREIGN_TAXES}."
+            f"The row {code}, {amount(total)}, is part of the cost of imports but belongs to no "
+            f"product, so it is the imported commodity c_{code}."
         )
-    _split_value_added(
-        economy, table.values([_VALUE_ADDED], industries)[0], industries, labor_share
-    )
+    value_added = table.values([_VALUE_ADDED], industries)[0]
+    if is_split:
+        for code, account in (("LABR", "labor"), ("OTXS", "production_taxes")):
+            if code in table.rows:
+                economy.pay(account, makers, part := table.values([code], industries)[0])
+                value_added = value_added - part
+        economy.pay("capital", makers, value_added)
+    else:
+        _split_value_added(economy, value_added, industries, labor_share)
     economy.require_agreement(table.grid.source, "Check that the table is whole and unedited.")
     _tax_public_purchases(economy)
     economy.state(institutions)
@@ -147,7 +160,7 @@ def _product_rows(table: _Table, industries: list[str]) -> dict[str, list[str]]:
     """For TTL, or for DOM and IMP, the row of each industry's product."""
     found: dict[str, dict[str, str]] = {}
     for row, i in table.rows.items():
-        if row in (_HOME_TAXES, _FOREIGN_TAXES, _VALUE_ADDED, *_TOTALS):
+        if row in (_HOME_TAXES, *_OTHER_IMPORTS, _VALUE_ADDED, *_PARTS, *_TOTALS):
             continue
         match = _PRODUCT_ROW.fullmatch(row)
         # Most releases start an industry's code with D in the columns only.
@@ -220,7 +233,7 @@ def _split_value_added(
     default = DEFAULT_LABOR_SHARE if rest is None else rest
     wages = value_added * [shares.get(code, default) for code in industries]
     with economy.ledger.step(
-        f"The OECD does not split value added. Labour is taken to earn {how}; the rest, with other "
+        f"Value added is split by assumption. Labour is taken to earn {how}; the rest, with other "
         f"taxes on production, is capital's.{advice}",
         "assumption",
     ):

@@ -1,0 +1,18 @@
+# The numbers in raw/ are INVENTED. To use real ones, change the paths; raw/README.md says how.
+
+ingest:
+  source: oecd
+  file: raw/XXX2020dom.csv            # a domestic (dom) or total (ttl) table
+  labor_share:                        # labour's share of value added; 0.55 is assumed if blank
+
+aggregate:
+  mapping:                            # a file with the columns account and group
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv
