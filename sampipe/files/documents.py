@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 import typing
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, TypeVar
 
@@ -21,6 +23,8 @@ class Section(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
+
+_SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -44,17 +48,23 @@ class _TextLoader(yaml.SafeLoader):
         return super().construct_mapping(node, deep)
 
 
+def _as_typed(text: str) -> str:
+    """Undo what copying from a web page adds: no-break spaces and a code fence."""
+    text = unicodedata.normalize("NFC", text).translate(_SPACES)
+    return re.sub(r"^```[a-z]*[ \t]*(?=\r|$)", "", text, flags=re.MULTILINE)
+
+
 def read_yaml(path: PathLike) -> dict[str, Any]:
     """A YAML file of `name: value` entries, with every value as text or None."""
     try:
-        content = yaml.load(read_text(path), _TextLoader)
+        content = yaml.load(_as_typed(read_text(path)), _TextLoader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
         raise InputError(
             f"{path}{line}: {error.problem}. "
             "Indent with spaces, not tabs, and put quotes round text that holds : or #."
         ) from None
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path} is not YAML ({error}). Save it as plain UTF-8 text.") from None
     if content is not None and not isinstance(content, dict):
         raise InputError(f"{path}: expected lines of the form `name: value`. Check the file.")

@@ -55,6 +55,13 @@ def drop_shared_totals(first: Axis, second: Axis, imbalance: Callable[[], float]
                 axis.totals[k] = [i for i in axis.data if i != k]
 
 
+def drop_stated_totals(axis: Axis) -> None:
+    """Find the totals among stated lines, when those are only a guess."""
+    found = _sums(axis, sorted(axis.stated))
+    axis.totals |= found
+    axis.stated -= found.keys()
+
+
 def _is_missed(first: Axis, second: Axis, name: str, imbalance: Callable[[], float]) -> bool:
     lines = [(a, k) for a in (first, second) for k in a.totals if a.shared[k] == name]
     if says_total(name):
@@ -166,7 +173,9 @@ def _sums(axis: Axis, tested: Iterable[int]) -> dict[int, list[int]]:
                 found[k], searching = parts, True
                 data.remove(k)
                 running[k + 1 :] -= values[k]
-    return {k: [i for i in parts if i not in found] for k, parts in found.items()}
+    for k in reversed(list(found)):  # a part can itself turn out to be a total, found later
+        found[k] = sorted({j for i in found[k] for j in found.get(i, [i])} - found.keys())
+    return found
 
 
 def _run(values: Array, running: Array, data: list[int], k: int, named: bool) -> list[int] | None:

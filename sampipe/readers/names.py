@@ -70,6 +70,7 @@ _NAMES = (
     ),
 )
 _FORMS = [(role, re.compile(form)) for role, form in _NAMES]
+_PRODUCTION = re.compile(r"(a|c|act|com)[_.:-]|activit|commodit", re.IGNORECASE)
 _ACTIVITY = re.compile(r"a|industr")
 _COMMODITY = re.compile(r"c|goods|product")
 
@@ -95,7 +96,10 @@ def guess_roles(sam: SAM, groups: Mapping[str, str] | None = None) -> list[str]:
     for name, description in zip(sam.names, sam.descriptions, strict=True):
         group = (groups or {}).get(name, "")
         texts.append((name.removeprefix(f"{group}."), description, group))
-    hints = [role or named_role(*own) for role, own in zip(sam.roles, texts, strict=True)]
+    hints = [
+        role or ("" if any(map(_PRODUCTION.match, own)) else named_role(*own))
+        for role, own in zip(sam.roles, texts, strict=True)
+    ]
     flows = np.abs(sam.values)
     np.fill_diagonal(flows, 0.0)
     found = _guess(flows, sam.roles, hints, texts)
@@ -140,6 +144,8 @@ def _guess(
     roles[
         free & having(*INSTITUTIONS) & (pays(*FACTORS) > 0) & ~earns & (pays(*ACCUMULATION) == 0)
     ] = ""
+    one_maker = flows[having(*made)].max(axis=0, initial=0.0) > 0.8 * payments
+    roles[free & having(*INSTITUTIONS) & one_maker & ~earns & (pays(*ACCUMULATION) == 0)] = ""
     roles[free & having(*FACTORS) & (gets(*made) < 0.5 * receipts)] = ""
 
     rest = free & having("") & ~earns

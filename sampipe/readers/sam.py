@@ -88,7 +88,7 @@ def from_grid(grid: Grid) -> tuple[SAM, dict[str, str]]:
     totals.drop_shared_totals(rows, columns, imbalance)
     require_unique(rows)
     require_unique(columns)
-    _refuse_strays(table)
+    remarks += _settle_strays(table)
     names, order = rows.named, columns.named
     if not names:
         raise InputError(f"{grid.source} has no accounts. Check that it is the right table.")
@@ -116,16 +116,27 @@ def remarked(sam: SAM, remarks: Iterable[totals.Remark]) -> SAM:
     return sam
 
 
-def _strays(axis: Axis) -> list[int]:
-    """The lines with flows that are no account, total or check. The grand total ends a table."""
-    left, last = totals.unexplained(axis), max(axis.data, default=0)
+def _end(axis: Axis) -> int:
+    """The position of the grand total that follows the accounts, which ends the table."""
+    last = max(axis.data, default=0)
     ends = [k for k, parts in axis.totals.items() if k > last and len(parts) > len(axis.data) / 2]
-    end = min(ends, default=len(axis.lines))
-    return [k for k in left if k < end and not totals.is_check(axis, k)]
+    return min(ends, default=len(axis.lines))
 
 
-def _refuse_strays(table: Table) -> None:
-    strays = {axis: _strays(axis) for axis in (table.rows, table.columns)}
+def _settle_strays(table: Table) -> list[totals.Remark]:
+    """Refuse the lines with flows that are no account, total or check."""
+    strays = {
+        axis: [k for k in totals.unexplained(axis) if not totals.is_check(axis, k)]
+        for axis in (table.rows, table.columns)
+    }
+    # An input-output table goes on past its subtotals on both axes. A side table does on one.
+    for axis, lines in strays.items():
+        if lines and not strays[axis.across] and lines[0] > _end(axis):
+            message = (
+                f"In {axis.grid.name}, these {axis.kind}s come after the total and are not "
+                f"accounts, so they were left out: {listing(map(axis.cite, lines))}."
+            )
+            return [(message, "warning")]
     faults = []
     for axis, lines in strays.items():
         if nameless := [k for k in lines if not axis.lines[k].name]:
@@ -141,6 +152,7 @@ def _refuse_strays(table: Table) -> None:
             f"are {'; '.join(faults)}. Correct the spelling, or add the missing row or column. "
             "An input-output table is read with a layout, which `sampipe inspect` drafts."
         )
+    return []
 
 
 def _long_headings(grid: Grid) -> dict[str, str]:

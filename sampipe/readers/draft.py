@@ -1,0 +1,168 @@
+"""First drafts of layout files, for the user to correct."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import yaml
+
+from sampipe.files import totals
+from sampipe.files.grid import Grid
+from sampipe.files.table import Axis, Table, find_table, require_unique, share
+from sampipe.files.text import says_total
+from sampipe.readers.names import named_role
+from sampipe.readers.sut import find_tables
+from sampipe.sam.roles import FACTORS, OUTSIDE
+
+_TAXES = (
+    ("import_tax", r"tariff|duties|taxes on imports|import tax"),
+    ("sales_tax", r"(tax|subsid).*product(s|\b)|(product|sales|commodity) tax|\bvat\b"),
+)
+# Searched for in a line's labels, in lower case. The first wins.
+_ROLES = {
+    "rows": (
+        *_TAXES,
+        ("activity_tax", r"tax|subsid"),
+        ("imports", r"import"),
+        ("labor", r"compensation|wage|salar|labou?r|employ|social contrib"),
+        ("land", r"^land"),
+        ("capital", r"surplus|mixed income|capital|depreciation|profit|rent"),
+    ),
+    "columns": (
+        *_TAXES,
+        ("sales_tax", r"tax|subsid"),
+        ("margin", r"margin"),
+        ("imports", r"import|c\.?i\.?f"),
+        ("exports", r"export|non.?resident"),
+        ("stock_change", r"inventor|stock|valuables|residual|discrepan"),
+        ("savings_investment", r"capital formation|invest|gfcf"),
+        ("government", r"government|public"),
+        ("household", r"household|npish|non.?profit|private|personal|^cons"),
+    ),
+}
+# The roles of which a model has one account, and the name that it gets.
+_JOINED = {"government": "Government", "savings_investment": "Investment", "stock_change": "Stocks"}
+_SUBTOTAL = re.compile(r"value added|^gdp|^gva|output|production$", re.IGNORECASE)
+
+
+@dataclass
+class Draft:
+    """A layout, the names in it that still need a role, and what was found."""
+
+    content: dict[str, Any] = field(default_factory=dict)
+    unknown: list[str] = field(default_factory=list)
+    found: list[str] = field(default_factory=list)
+
+    def text(self) -> str:
+        head = (
+            "# A draft. The roles are guessed from the names: check each, and fill in any blank.\n"
+        )
+        body = yaml.safe_dump(self.content, sort_keys=False, allow_unicode=True, width=200)
+        return head + re.sub(r": null$", ":", body, flags=re.MULTILINE)
+
+
+def draft_io(grid: Grid, sheet: str | None) -> Draft:
+    table, draft = find_table(grid), Draft()
+    share(table.rows, table.columns)
+    _drop_totals(table.rows, table.columns)
+    draft.content = _sheet(table, sheet, draft)
+    draft.found.insert(0, _span(table.rows, "sectors"))
+    return draft
+
+
+def draft_sut(supply: Grid, use: Grid, sheets: tuple[str | None, str | None]) -> Draft:
+    (made, used), draft = find_tables(supply, use), Draft()
+    for first, second in ((made.rows, used.rows), (made.columns, used.columns)):
+        share(first, second)
+    for first, second in ((made.rows, used.rows), (made.columns, used.columns)):
+        # Both tables can have a column of taxes, say. Unlike an industry, it has no code.
+        for axis in (first, second):
+            levels = np.median([len(axis.lines[k].labels) for k in axis.shared])
+            extra = [k for k in axis.shared if len(axis.lines[k].labels) < levels]
+            axis.shared = {k: name for k, name in axis.shared.items() if k not in extra}
+        both = set(first.shared.values()) & set(second.shared.values())
+        for axis in (first, second):
+            axis.shared = {k: name for k, name in axis.shared.items() if name in both}
+    _drop_totals(made.rows, used.rows)
+    _drop_totals(made.columns, used.columns)
+    draft.content = {
+        "supply": _sheet(made, sheets[0], draft, supply=True),
+        "use": _sheet(used, sheets[1], draft),
+    }
+    draft.found[:0] = [_span(made.rows, "products"), _span(made.columns, "industries")]
+    return draft
+
+
+def _drop_totals(first: Axis, second: Axis) -> None:
+    """With no roles yet, nothing can show that a line which adds up others is needed."""
+    totals.drop_shared_totals(first, second, lambda: 0.0)
+    require_unique(first)
+    require_unique(second)
+
+
+def _span(axis: Axis, what: str) -> str:
+    lines = list(axis.named.values())
+    ends = f", from {axis.cite(lines[0])} to {axis.cite(lines[-1])}" if lines else ""
+    return f"{len(lines):,} {what}{ends}."
+
+
+def _sheet(table: Table, sheet: str | None, draft: Draft, supply: bool = False) -> dict[str, Any]:
+    axes = {"rows": table.rows, "columns": table.columns}
+    roles = {part: _candidates(axis, part) for part, axis in axes.items()}
+    if supply:
+        roles["rows"] = {}
+    for part, axis in axes.items():
+        axis.stated = set(roles[part])
+    content: dict[str, Any] = {"sheet": sheet} if sheet else {}
+    for axis in axes.values():
+        totals.drop_stated_totals(axis)
+        axis.stated -= {k for k in axis.stated if _reads_as_total(axis, k)}
+    for part, axis in axes.items():
+        found = {axis.handle(k): roles[part][k] for k in sorted(axis.stated)}
+        draft.unknown += [name for name, role in found.items() if not role]
+        if found:
+            content[part] = {
+                name: _entry(role, list(found.values())) for name, role in found.items()
+            }
+    if left := [axis.handle(k) for axis in axes.values() for k in totals.unexplained(axis)]:
+        content["ignore"] = list(dict.fromkeys(left))
+    draft.found += [reason for reason, _ in totals.remarks(*axes.values())]
+    return content
+
+
+def _reads_as_total(axis: Axis, k: int) -> bool:
+    labels = axis.lines[k].labels
+    subtotal = any(_SUBTOTAL.search(text) and "tax" not in text.lower() for text in labels)
+    return any(map(says_total, labels)) or (subtotal and len(axis.stated) > 1)
+
+
+def _candidates(axis: Axis, part: str) -> dict[int, str]:
+    """A guess for each line that is not shared and has numbers. Of two the same, the last."""
+    values = np.nan_to_num(axis.values[:, list(axis.across.named.values())])
+    found: dict[tuple[str, bytes], int] = {}
+    for k in axis.others:
+        if values[k].any() and axis.lines[k].name:
+            role = _guess(axis, k, part)
+            found[role, values[k].tobytes() if role.endswith("tax") else str(k).encode()] = k
+    return {k: role for (role, _), k in found.items()}
+
+
+def _guess(axis: Axis, k: int, part: str) -> str:
+    line = axis.lines[k]
+    for text in (*sorted(line.labels, key=lambda text: text != axis.handle(k)), line.group):
+        for role, form in _ROLES[part]:
+            if re.search(form, text.casefold().replace("_", " ")):
+                return role
+    role = named_role(*line.labels)
+    if role in OUTSIDE:
+        return "imports" if part == "rows" else "exports"
+    return role if (role in FACTORS) == (part == "rows") and role != "transfer" else ""
+
+
+def _entry(role: str, all_roles: list[str]) -> str | dict[str, str] | None:
+    if role in _JOINED and all_roles.count(role) > 1:
+        return {"role": role, "account": _JOINED[role]}
+    return role or None
