@@ -66,7 +66,7 @@ class Axis:
     def cite(self, k: int) -> str:
         """A line's name and the address of its name, for a message."""
         line = self.lines[k]
-        name = line.name if k in self.shared else self.handle(k)
+        name = self.shared.get(k) or self.handle(k)
         return f"'{name}' ({self.grid.address(*line.cell)})"
 
     def find(self, name: str) -> list[int]:

@@ -140,14 +140,17 @@ def _reads_as_total(axis: Axis, k: int) -> bool:
 
 
 def _candidates(axis: Axis, part: str) -> dict[int, str]:
-    """A guess for each line that is not shared and has numbers. Of two the same, the last."""
+    """A guess for each line that is not shared and has numbers. A tax may be there twice."""
     values = np.nan_to_num(axis.values[:, list(axis.across.named.values())])
-    found: dict[tuple[str, bytes], int] = {}
+    found: dict[int, str] = {}
     for k in axis.others:
         if values[k].any() and axis.lines[k].name:
             role = _guess(axis, k, part)
-            found[role, values[k].tobytes() if role.endswith("tax") else str(k).encode()] = k
-    return {k: role for (role, _), k in found.items()}
+            same = [i for i in found if found[i] == role and np.allclose(values[i], values[k])]
+            if same and role.endswith("tax"):
+                del found[same[0]]
+            found[k] = role
+    return found
 
 
 def _guess(axis: Axis, k: int, part: str) -> str:
