@@ -6,6 +6,7 @@ import importlib
 import pkgutil
 import sys
 import warnings
+from functools import cache
 from typing import Annotated
 
 import typer
@@ -16,15 +17,34 @@ from sampipe.errors import SampipeError, SampipeWarning
 
 app = typer.Typer(
     help="From an input-output table to a balanced SAM and solved policy scenarios.",
+    epilog="To start: sampipe init my-study, then sampipe run in that folder. "
+    "sampipe COMMAND --help gives a command's options.",
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
 )
 
-for found in pkgutil.iter_modules(cli.__path__):
-    module = importlib.import_module(f"sampipe.cli.{found.name}")
-    for command in getattr(module, "COMMANDS", ()):
-        app.command()(command)
+# The help's headings, in the order of a study. Any other command works on one table.
+_PANELS = {
+    "A project": ("init", "run", "describe", "sweep"),
+    "Results": ("export", "compare"),
+    "One table": ("inspect", "validate", "aggregate", "balance", "multipliers"),
+    "For DVC": ("stage", "sync"),
+}
+
+
+def _register() -> None:
+    found = pkgutil.iter_modules(cli.__path__)
+    modules = [importlib.import_module(f"sampipe.cli.{x.name}") for x in found if x.name != "main"]
+    commands = {x.__name__: x for module in modules for x in getattr(module, "COMMANDS", ())}
+    panels = {name: panel for panel, names in _PANELS.items() for name in names}
+    for name in dict.fromkeys([*panels, *commands]):
+        if name in commands:
+            app.command(rich_help_panel=panels.get(name, "One table"))(commands[name])
+
+
+_register()
 
 
 def _show_version(wanted: bool) -> None:
@@ -50,10 +70,15 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", SampipeWarning)
-            warnings.showwarning = lambda message, *_, **__: print(
-                f"Warning: {message}", file=sys.stderr
-            )
+            warn = cache(lambda text: print(f"Warning: {text}", file=sys.stderr))  # once each
+            warnings.showwarning = lambda message, *_, **__: warn(str(message))
             app(arguments, prog_name="sampipe")
     except SampipeError as error:
         print(f"Error: {error}", *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
         sys.exit(error.exit_code)
+    except OSError as error:
+        if not error.filename:
+            raise
+        remedy = "Check the path, its permissions and the free space."
+        print(f"Error: {error.filename}: {error.strerror}. {remedy}", file=sys.stderr)
+        sys.exit(2)

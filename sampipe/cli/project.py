@@ -1,42 +1,65 @@
 """Commands for a whole project."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from sampipe.cli.options import Folder
+from sampipe.cli.options import Folder, Sheet
+from sampipe.cli.progress import working
+from sampipe.errors import InputError
 
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")],
     example: Annotated[
-        str, typer.Option(help="The example to copy. An unknown name lists them.")
-    ] = "usa-1982",
+        str | None,
+        typer.Option(help="The example to copy. Default: usa-1982. A wrong name lists them."),
+    ] = None,
+    sam: Annotated[
+        Path | None, typer.Option(help="Start from this SAM of your own, not from an example.")
+    ] = None,
+    sheet: Sheet = None,
 ) -> None:
-    """Start a project from an example."""
-    from sampipe.pipeline import scaffold
+    """Start a project, from an example or from your own SAM.
 
-    scaffold.init(folder, example)
-    print(f"Made {folder}. Go there and run `sampipe run`, or `dvc repro`.")
+    \b
+    sampipe init my-study
+    sampipe init my-study --example zimbabwe
+    sampipe init my-study --sam kenya.xlsx
+    """
+    from sampipe.pipeline import scaffold, starter
+
+    if (sam and example) or (sheet and not sam):
+        raise InputError("Give either --example, or --sam with its --sheet if it needs one.")
+    steps: list[str] = []
+    if sam:
+        files, steps = starter.starter_files(sam, sheet)
+        scaffold.create(folder, files)
+    else:
+        scaffold.init(folder, example or scaffold.DEFAULT)
+    print(f"Made {folder}.", *steps, "Go there and run `sampipe run`, or `dvc repro`.", sep="\n")
 
 
-def _show(lines: Iterable[tuple[str, str]]) -> None:
+def _show(lines: Iterable[tuple[str, str | None]], doing: Callable[[str], None]) -> None:
     last = ""
     for name, line in lines:
-        print(f"{name if name != last else '':<12}" + line.replace("\n", "\n" + " " * 12))
-        last = name
+        if line is None:
+            doing(f"Running {name}")
+        else:
+            print(f"{name if name != last else '':<12}" + line.replace("\n", "\n" + " " * 12))
+            last = name
 
 
 def run(folder: Folder = Path()) -> None:
     """Run every stage, from the raw tables to the report."""
-    from sampipe.pipeline.runner import run_all
-    from sampipe.pipeline.stages import open_project
+    with working("Starting") as doing:
+        from sampipe.pipeline.runner import OUTPUTS, run_all
+        from sampipe.pipeline.stages import open_project
 
-    _show(run_all(open_project(folder)))
-    print(f"\nResults:    {folder / 'model' / 'report.html'}, and {folder / 'model' / 'runs'}")
-    print(f"Validation: {folder / 'processed' / 'validation.html'}")
+        _show(run_all(open_project(folder)), doing)
+    print("", *(f"{what:<12}{folder / path}" for what, path in OUTPUTS.items()), sep="\n")
 
 
 def stage(
@@ -45,10 +68,11 @@ def stage(
     folder: Folder = Path(),
 ) -> None:
     """Run one stage. This is what DVC calls."""
-    from sampipe.pipeline.runner import run_stage
-    from sampipe.pipeline.stages import open_project
+    with working("Starting") as doing:
+        from sampipe.pipeline.runner import run_stage
+        from sampipe.pipeline.stages import open_project
 
-    _show(run_stage(open_project(folder), name, scenario))
+        _show(run_stage(open_project(folder), name, scenario), doing)
 
 
 def sync(folder: Folder = Path()) -> None:

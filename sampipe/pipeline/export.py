@@ -60,6 +60,8 @@ def export(
     """
     form = _format(path, format, _FORMATS)
     is_file = isinstance(source, str | os.PathLike) and not Path(source).is_dir()
+    if isinstance(source, str | os.PathLike) and Path(path).exists():
+        _keep_inputs(Path(source), Path(path))
     if isinstance(source, SAM) or is_file or form in (*_GAMS, "pymrio", "parquet"):
         sam = _sam(source)
         if table or form not in (*_SAM_WRITERS, "pymrio"):
@@ -86,6 +88,15 @@ def export(
             "welfare, sectors, or any variable that `sampipe describe` lists."
         )
     store.write_bytes(path, content)
+
+
+def _keep_inputs(source: Path, output: Path) -> None:
+    inputs = [source]
+    if (root := source if (source / PARAMS).is_file() else stored.project_of(source)) is not None:
+        project = open_project(root)
+        inputs += [root / name for stage in project.active for name in project.files(stage)]
+    if any(file.exists() and file.samefile(output) for file in inputs if not file.is_dir()):
+        raise InputError(f"{output} is an input, and would be lost. Write to another file.")
 
 
 def _one_table(study: Study, name: str, form: str) -> bytes:

@@ -8,15 +8,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from sampipe.errors import unknown
+from sampipe.errors import amount, unknown
 from sampipe.files import store
 from sampipe.models.registry import MODELS, calibrate
 from sampipe.pipeline import scaffold
+from sampipe.pipeline.project import PARAMS
 from sampipe.pipeline.stages import open_project
 from sampipe.pipeline.stages.balance import BALANCED
 from sampipe.pipeline.stages.calibrate import CALIBRATION
 from sampipe.readers.sam import read_sam
 
+_MOST_VALUES = 100
 _KINDS = {
     "parameter": "Parameters, which shocks can change",
     "variable": "Variables, which shocks can change where the closure fixes them",
@@ -26,7 +28,7 @@ _KINDS = {
 
 def describe(name: str | None, folder: Path) -> str:
     """All names of a model (by default the project's), one of them, or a SAM file's accounts."""
-    if name and Path(name).is_file():
+    if name and (Path(name).is_file() or Path(name).suffix):
         sam = read_sam(name)
         table = sam.accounts.assign(
             receipts=sam.values.sum(axis=1), payments=sam.values.sum(axis=0)
@@ -34,9 +36,10 @@ def describe(name: str | None, folder: Path) -> str:
         return f"{sam!r}\n\n{table.to_string(index=False)}"
     stored = folder / CALIBRATION / "names.parquet"
     if name in MODELS or not stored.exists():
-        names = _of_example(name if name in MODELS else "standard")
+        names = _of_example(name if name in MODELS else _model_of(folder))
     else:
         names = store.read_parquet(stored)[0]
+    values = []
     if name and name not in MODELS:
         called = [
             [row["name"], *filter(None, row["also_called"].split(", "))] for row in _rows(names)
@@ -44,6 +47,7 @@ def describe(name: str | None, folder: Path) -> str:
         if not any(chosen := [name in known for known in called]):
             raise unknown("name or file", name, [*MODELS, *(x for known in called for x in known)])
         names = names[chosen]
+        values = _base_values(folder, names["name"].tolist()) if stored.exists() else []
     lines = []
     for kind, title in _KINDS.items():
         if rows := _rows(names[names["kind"] == kind]):
@@ -52,7 +56,27 @@ def describe(name: str | None, folder: Path) -> str:
             by = f"; by {row['dimensions']}" if row["dimensions"] else ""
             also = f"; also called {row['also_called']}" if row["also_called"] else ""
             lines.append(f"  {row['name']:<10} {row['description']} [{row['unit']}{by}{also}]")
-    return "\n".join(lines[1:])
+    return "\n".join([*lines[1:], *values])
+
+
+def _model_of(folder: Path) -> str:
+    if not (folder / PARAMS).is_file():
+        return "standard"
+    return str(open_project(folder).settings["calibrate"].model)
+
+
+def _base_values(folder: Path, names: list[str]) -> list[str]:
+    """The members that a shock's `at` can name, with their values in the base."""
+    file = folder / CALIBRATION / "parameters.parquet"
+    table = store.read_parquet(file)[0]
+    table = table[table["name"].isin(names)]
+    lines = ["", "In the base:"] if len(table) else []
+    for name, *members, value in table.head(_MOST_VALUES).to_numpy():
+        at = ", ".join(filter(None, members))
+        lines.append(f"  {f'{name}[{at}]' if at else name:<30} {amount(value)}")
+    if len(table) > _MOST_VALUES:
+        lines.append(f"  and {len(table) - _MOST_VALUES:,} more, in {file.with_suffix('.csv')}")
+    return lines
 
 
 def _rows(names: pd.DataFrame) -> list[dict[Hashable, str]]:

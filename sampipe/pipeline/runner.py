@@ -6,12 +6,21 @@ import os
 from collections.abc import Iterator, Sequence
 
 from sampipe.errors import InputError, SampipeError, SolveError, unknown
-from sampipe.pipeline import dvc
+from sampipe.pipeline import dvc, runs
 from sampipe.pipeline.project import Project
 from sampipe.pipeline.scenarios import read_scenarios
+from sampipe.pipeline.stages import report, validate
 from sampipe.pipeline.stages.solve import REPORT
 
-Line = tuple[str, str]  # the stage, and what it says
+OUTPUTS = {
+    "Report:": REPORT,
+    "Workbook:": report.WORKBOOK,
+    "Figures:": report.FIGURES,
+    "Tables:": runs.RUNS,
+    "Checks:": validate.PAGE,
+}
+
+Line = tuple[str, str | None]  # the stage, and what it says: None as it starts
 
 
 def run_all(project: Project) -> Iterator[Line]:
@@ -21,7 +30,9 @@ def run_all(project: Project) -> Iterator[Line]:
     try:
         yield from _run(project, list(project.active))
     except SampipeError as error:
-        if not isinstance(error, SolveError) and project.path(REPORT).exists():
+        if project.memory.get("reported"):
+            error.add_note(f"{REPORT} is up to date, with every scenario that has a solution.")
+        elif project.path(REPORT).exists():
             error.add_note(f"{REPORT} and model/runs still hold the results of an earlier run.")
         raise
 
@@ -43,7 +54,11 @@ def run_stage(project: Project, name: str, scenario: str | None = None) -> Itera
 
 def _run(project: Project, names: Sequence[str]) -> Iterator[Line]:
     for name in names:
+        yield name, None
         for line in project.stages[name].run(project):
             yield name, line
     if failures := project.memory.get("failures"):
+        if "report" not in names:  # these would still show the failed scenario's old results
+            report.remove_figures(project)
+            runs.remove(project.path(report.WORKBOOK))
         raise SolveError("\n".join(f"Scenario {name}: {why}" for name, why in failures.items()))

@@ -6,7 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from sampipe.errors import InputError, listing, unknown
+from sampipe.errors import InputError, listing
 from sampipe.files import store
 from sampipe.pipeline import dvc
 from sampipe.pipeline.manifest import PACKAGE
@@ -52,13 +52,19 @@ def example_files(name: str) -> dict[str, bytes]:
 
 
 def init(folder: Path, example: str = DEFAULT) -> None:
-    """Copy an example into a folder, and set up DVC and, if it is installed, git."""
+    """Copy an example into a folder."""
     known = examples()
     # An example's year may be left out: zimbabwe is zimbabwe-1991.
     matches = [name for name in known if example in (name, name.rstrip("0123456789-"))]
     if len(matches) != 1:
-        raise unknown("example", example, known)
-    files = example_files(matches[0]) | {
+        raise InputError(f"There is no example '{example}'. Choose from: {', '.join(known)}.")
+    create(folder, example_files(matches[0]))
+
+
+def create(folder: Path, files: dict[str, bytes]) -> None:
+    """Write a project's files, and set up DVC and, if it is installed, git."""
+    files = files | {
+        ".gitattributes": b"# The same bytes on every system, so that hashes are too.\n* -text\n",
         ".gitignore": IGNORED.encode(),
         ".dvc/config": dvc.config_text().encode(),
         ".dvc/.gitignore": b"/config.local\n/tmp\n/cache\n",

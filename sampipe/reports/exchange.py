@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from sampipe.sam import SAM
 from sampipe.sam.roles import PRODUCTION
 
 _LABEL_BYTES, _TEXT_BYTES = 63, 255  # GAMS's limits
+_COLUMNS = 4
 _REGION = "home"
 
 
@@ -53,20 +54,39 @@ def gams_text(sam: SAM) -> bytes:
     about = ", ".join(str(x) for x in ("social accounting matrix", sam.year, sam.units) if x)
     accounts = zip(labels, sam.descriptions, strict=True)
     roles = [f"{x}.{role}" for x, role in zip(labels, sam.roles, strict=True) if role]
-    cells = [
-        f"{labels[i]}.{labels[j]} {sam.values.item(i, j)!r}"
-        for i, j in np.argwhere(sam.values).tolist()
-    ]
+    flows = f"SAM(ac,ac){_explanation(about)}"
     blocks = {
         'Set ac "accounts"': [f"{label}{_explanation(text)}" for label, text in accounts],
         'Set acrole(ac,*) "the role of each account"': roles,
-        f"Parameter SAM(ac,ac){_explanation(about)}": cells,
     }
+    # A table's numbers must stand under their headings, which only ASCII labels make certain.
+    as_table = all(name.isascii() for name in sam.names)
+    if not as_table:
+        blocks[f"Parameter {flows}"] = [
+            f"{labels[i]}.{labels[j]} {sam.values.item(i, j)!r}"
+            for i, j in np.argwhere(sam.values).tolist()
+        ]
     lines = ["* Written by sampipe. In SAM(row, column), the column pays the row.", "$offDigit"]
     for head, members in blocks.items():
         body = [f"{head} /", *(f"  {member}" for member in members), "/;"]
         lines += ["", *(body if members else [f"{head};"])]
+    if as_table:
+        lines += ["", f"Table {flows}", *_table(sam, labels), ";"]
     return "\n".join([*lines, ""]).encode()
+
+
+def _table(sam: SAM, labels: list[str]) -> Iterator[str]:
+    """Blocks of a few columns. The first has every row, and the rest only rows with flows."""
+    margin = max(map(len, labels)) + 2
+    width = max(margin, 26)
+    for start in range(0, len(labels), _COLUMNS):
+        heads = "".join(label.rjust(width) for label in labels[start : start + _COLUMNS])
+        yield ("+" if start else "").ljust(margin) + heads
+        block = sam.values[:, start : start + _COLUMNS]
+        for i, (label, row) in enumerate(zip(labels, block.tolist(), strict=True)):
+            if any(row) or not start or not i:
+                cells = "".join((repr(x) if x else "").rjust(width) for x in row)
+                yield (label.ljust(margin) + cells).rstrip()
 
 
 def pymrio_files(sam: SAM) -> dict[str, bytes]:

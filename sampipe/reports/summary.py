@@ -12,6 +12,7 @@ from sampipe.reports import views
 from sampipe.reports.study import Run, Study
 from sampipe.reports.table import NOISE, Table
 
+_WELFARE = "households' welfare, % of spending"
 _SMALLEST = 5e-5  # percent; a change below this is not worth a sentence
 
 
@@ -22,6 +23,13 @@ def _total_welfare(run: Run) -> tuple[float, float]:
     return gain, 100 * gain / spending if spending else math.nan
 
 
+def main_figures(run: Run) -> pd.Series:
+    """One run's percent changes, by description."""
+    real = run.tables["gdp"].set_index("item")["real_percent_change"]
+    figures = {words: real.get(item, math.nan) for item, words in views.HEADLINES.items()}
+    return pd.Series({**figures, _WELFARE: _total_welfare(run)[1]}, dtype=float)
+
+
 def headlines(study: Study) -> Table:
     macro = views.macro(study)
     total = pd.DataFrame({run.name: [_total_welfare(run)[1]] for run in study.runs}, index=["EV"])
@@ -29,7 +37,7 @@ def headlines(study: Study) -> Table:
         macro,
         title="Main results",
         frame=pd.concat([macro.frame, total]),
-        descriptions={**macro.descriptions, "EV": "welfare of all households, % of their spending"},
+        descriptions={**macro.descriptions, "EV": _WELFARE},
         base=None,
     )
 

@@ -22,7 +22,7 @@ INDICES = ["index1", "index2", "index3"]
 _PRODUCERS = ("activity", "sector", "industry")
 _GOODS = ("commodity", "good", "sector")
 _PEOPLE = ("household", "institution", "consumer")
-_HEADLINES = {
+HEADLINES = {
     "GDPMP": "real GDP",
     "PRVCON": "real private consumption",
     "FIXINV": "real investment",
@@ -71,9 +71,9 @@ def gdp(study: Study, valuation: str = "real") -> Table:
 def macro(study: Study) -> Table:
     """The few figures that sum up a scenario."""
     table = gdp(study)
-    shown = table.only(item for item in _HEADLINES if item in table.frame.index)
+    shown = table.only(item for item in HEADLINES if item in table.frame.index)
     return replace(
-        shown, title="Real GDP, spending and trade", descriptions=_HEADLINES, show_codes=False
+        shown, title="Real GDP, spending and trade", descriptions=HEADLINES, show_codes=False
     )
 
 
@@ -253,7 +253,7 @@ def paths(study: Study, names: Sequence[str] = (), most: int = 6) -> list[Table]
     known = {variable.name: variable.description for variable in study.variables}
     items = _gdp_items(study)
     main = output_variable(study)
-    wanted = names or [*_HEADLINES, *([main.name] if main else [])]
+    wanted = names or [*HEADLINES, *([main.name] if main else [])]
     chosen = _elements(joined[joined["variable"].isin(wanted)])
     found = []
     for name in wanted:
@@ -263,7 +263,7 @@ def paths(study: Study, names: Sequence[str] = (), most: int = 6) -> list[Table]
             part = rows.loc[[code]]
             frame = part.pivot(index="year", columns="run", values="percent_change")
             frame = frame.reindex(columns=list(dict.fromkeys(part["run"]))).rename(index=str)
-            subject = _HEADLINES.get(name) or known.get(name) or items.get(name, name)
+            subject = HEADLINES.get(name) or known.get(name) or items.get(name, name)
             member = study.describe(*part[INDICES].iloc[0])
             title = sentence_case(f"{subject}: {member}" if member else subject)
             found.append(Table(title, "% change from the baseline", frame, symbol=name))

@@ -6,7 +6,7 @@ import contextlib
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -189,6 +189,14 @@ def tables_workbook(name: str, tables: Sequence[Table]) -> bytes:
     out = io.BytesIO()
     with workbook(out) as book:
         book.tables(name, "", tables)
+    return out.getvalue()
+
+
+def frames_workbook(frames: Mapping[str, pd.DataFrame]) -> bytes:
+    out = io.BytesIO()
+    with workbook(out) as book:
+        for name, frame in frames.items():
+            book.frame(name, "", frame)
     return out.getvalue()
 
 

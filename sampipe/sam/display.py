@@ -15,12 +15,12 @@ if TYPE_CHECKING:
 _MOST_ACCOUNTS = 40
 
 
-def notebook_html(*parts: str | pd.DataFrame) -> str:
+def notebook_html(*parts: str | pd.DataFrame, index: bool = True) -> str:
     """Paragraphs and tables. The classes keep Jupyter from reading dollar signs as formulas."""
     shown = (
         f"<p>{escape(part)}</p>"
         if isinstance(part, str)
-        else part.to_html(float_format=amount, na_rep="", border=0)
+        else part.to_html(float_format=amount, na_rep="", border=0, index=index)
         for part in parts
     )
     style = 'class="tex2jax_ignore mathjax_ignore" style="overflow-x: auto"'

@@ -45,9 +45,10 @@ def run(project: Project) -> Iterator[str]:
     project.path(FIGURES).mkdir(exist_ok=True)
     store.write_files(project.path(FIGURES), drawn)
     store.write_files(project.root, {REPORT: page.encode(), METRICS: store.json_bytes(metrics)})
+    project.memory["reported"] = True
     # Last, since it cannot be replaced on Windows while it is open in Excel.
     store.write_bytes(project.path(WORKBOOK), study_workbook(study, source_sams(project)))
-    yield f"Wrote {REPORT}, {WORKBOOK} and {FIGURES}."
+    yield "Wrote the report, its figures and the workbook."
     for old in sorted(folder.glob(f"*/{runs.MANIFEST}")):
         if old.parent.name not in scenarios:
             yield f"{runs.RUNS}/{old.parent.name} is from a scenario that is no longer listed."

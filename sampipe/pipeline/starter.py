@@ -1,0 +1,90 @@
+"""The first files of a project that starts from the user's own SAM."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from sampipe.files import store
+from sampipe.files.text import read_bytes
+from sampipe.pipeline.project import PARAMS
+from sampipe.pipeline.scenarios import SCENARIOS
+from sampipe.readers.sam import read_sam
+from sampipe.sam import SAM
+from sampipe.sam.sectors import sector_names
+
+ACCOUNTS, MAPPING = "raw/accounts.csv", "raw/mapping.csv"
+
+_PARAMS = """\
+# One section for each stage. Paths are relative to this file.
+
+ingest:
+  source: sam
+  file: {file}
+  sheet: {sheet}
+  accounts: {accounts}  # each account's role and description
+  units: {units}  # as reports should name them, such as: billions of shillings
+  year: {year}
+
+aggregate:
+  mapping: {mapping}  # sectors with the same group are joined
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities:  # a CSV file; without one, the model's defaults are used, and reported
+"""
+_SCENARIOS = """\
+# `sampipe describe` lists the targets that a shock can change.
+scenarios:
+  higher_productivity:
+    description: Productivity rises by 1% in every sector.
+    shocks:
+      - {target: productivity, multiply: 1.01}
+"""
+
+
+def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list[str]]:
+    """The project's files, and what the user should do next."""
+    sam = read_sam(file, sheet=sheet)
+    copy = f"raw/{file.name}"
+    if copy.casefold() in (ACCOUNTS, MAPPING):
+        copy = f"raw/sam{file.suffix}"
+    texts = {"file": copy, "sheet": sheet, "units": sam.units, "year": sam.year}
+    quoted = {key: json.dumps(x, ensure_ascii=False) if x else "" for key, x in texts.items()}
+    lacking = sum(not role for role in sam.roles)
+    files = {
+        copy: read_bytes(file),
+        ACCOUNTS: store.csv_bytes(sam.accounts),
+        PARAMS: _PARAMS.format(**quoted, accounts=ACCOUNTS, mapping=MAPPING).encode(),
+        MAPPING: store.csv_bytes(_mapping(sam)),
+        SCENARIOS: _SCENARIOS.encode(),
+    }
+    steps = [
+        f"Give {lacking} accounts a role in {ACCOUNTS}."
+        if lacking
+        else f"Check the accounts' roles in {ACCOUNTS}.",
+        f"To join sectors, give them the same group in {MAPPING}.",
+        f"State your policy in {SCENARIOS}.",
+    ]
+    return files, [f"{sam!r}.", *steps]
+
+
+def _mapping(sam: SAM) -> pd.DataFrame:
+    """Each sector in a group of its own. One row serves an activity and its commodity."""
+    makers, goods = (
+        sector_names([sam.names[i] for i in sam.at(role)], role)
+        for role in ("activity", "commodity")
+    )
+    paired = {name: makers[name] for name in makers if name in goods and name not in sam.position}
+    covered = {*paired.values(), *(goods[name] for name in paired)}
+    rest = (sam.names[i] for i in sam.at("activity", "commodity", "sector", ""))
+    rows = paired | {name: name for name in rest if name not in covered}
+    described = [sam.descriptions[sam.position[account]] for account in rows.values()]
+    return pd.DataFrame({"account": list(rows), "group": list(rows), "description": described})

@@ -1,0 +1,231 @@
+"""The results report, its figures and the workbook."""
+
+import base64
+import io
+import re
+import xml.etree.ElementTree as ET
+import zipfile
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import matplotlib
+import numpy as np
+import pandas as pd
+import pytest
+from projects import FORMULA, ODD_SCENARIO, OTHER_SCRIPT, SCRIPT, solved
+from python_calamine import CalamineWorkbook
+from support import edit, from_flows
+
+import sampipe as sp
+from sampipe.pipeline.export import plot
+from sampipe.reports import figures, views
+from sampipe.reports.results import results_page, table_html
+from sampipe.reports.study import study_of
+from sampipe.reports.table import Table
+from sampipe.reports.workbook import study_workbook
+from sampipe.sam.display import sam_html
+
+
+class Page(HTMLParser):
+    """A page's tags, its text, and the rows of the table under each heading."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.text, self.tables = set(), "", {}
+        self._start, self._rows = 0, []
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        if tag in ("h3", "th", "td"):
+            self._start = len(self.text)
+        if tag == "tr":
+            self._rows.append([])
+
+    def handle_endtag(self, tag):
+        if tag == "h3":
+            self._rows = []
+            self.tables.setdefault(self.text[self._start :], self._rows)
+        if tag in ("th", "td"):
+            self._rows[-1].append(self.text[self._start :])
+
+    def handle_data(self, data):
+        self.text += data
+
+
+def sheets(data):
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    return {name: book.get_sheet_by_name(name).to_python() for name in book.sheet_names}
+
+
+@pytest.fixture(scope="module")
+def default(tmp_path_factory):
+    return solved(tmp_path_factory)
+
+
+@pytest.fixture(scope="module")
+def solutions(invented):
+    model = sp.calibrate(invented, "standard")
+    return {
+        "no tariffs": model.solve([{"target": "tm", "set": 0}], {"government": "GOV-2"}),
+        "dear oil": model.solve([{"target": "pwm", "at": {"commodity": "oil"}, "multiply": 1.5}]),
+    }
+
+
+def test_the_report_shows_the_stored_numbers_in_order(default):
+    page = Page((default / "model/report.html").read_text(encoding="utf-8"))
+    head, *rows = page.tables["Output by sector QA"]
+    assert head[2:] == ["free_trade", "dearer_imports", "higher_transfers"]
+    for column, name in enumerate(head[2:], 2):
+        stored = pd.read_csv(default / f"model/runs/{name}/results.csv").query("variable == 'QA'")
+        shown = {row[0].split()[-1]: float(row[column]) for row in rows}
+        expected = stored.set_index("index1")["percent_change"].to_dict()
+        assert shown == pytest.approx(expected, abs=0.005)
+    first = [float(row[2]) for row in rows]
+    assert first == sorted(first, reverse=True)
+    for words in (
+        "Import tariff rate (tm) set to 0",
+        "direct tax rates move in proportion (GOV-3)",
+        "Households together lose 1.6% of their spending, or 33.1 billion dollars.",
+        "Largest gain: transfer recipients (9.8% of spending). Largest loss: rentiers (5.7% of",
+        "Walras' law",
+        "raw/io_table.csv",
+    ):
+        assert words in page.text
+
+
+def test_the_workbook_holds_the_stored_numbers_and_sams(default):
+    file = default / "model/results.xlsx"
+    head, *rows = sheets(file.read_bytes())["Levels"]
+    stored = pd.read_parquet(default / "model/runs/dearer_imports/results.parquet")
+    levels = pd.DataFrame(rows, columns=head)
+    assert levels["variable"].tolist() == stored["variable"].tolist()
+    assert levels["base"].tolist() == pytest.approx(stored["base"].tolist(), rel=1e-14)
+    assert levels["dearer_imports"].tolist() == pytest.approx(stored["value"].tolist(), rel=1e-14)
+    after = sp.read_sam(default / "model/runs/free_trade/sam.parquet")
+    again = sp.read_sam(file, sheet="SAM after free_trade")
+    pd.testing.assert_frame_equal(again.to_frame(), after.to_frame(), rtol=1e-14)
+
+
+def test_python_draws_the_stored_figures_whatever_the_users_style(default, tmp_path):
+    with matplotlib.rc_context({"font.size": 30, "savefig.bbox": "tight", "svg.fonttype": "path"}):
+        for name in ("welfare.svg", "welfare.png"):
+            drawn = plot(default, "welfare", tmp_path / name)
+            assert (tmp_path / name).read_bytes() == (default / "model/figures" / name).read_bytes()
+        assert matplotlib.rcParams["font.size"] == 30
+    stored = pd.read_csv(default / "model/runs/higher_transfers/welfare.csv")
+    widths = [bar.get_width() for bar in drawn.axes[2].patches]
+    assert widths == pytest.approx(stored["EV_percent"].tolist())
+    assert len({axes.get_xlim() for axes in drawn.axes}) == 1
+    assert "data:image/svg+xml" in drawn._repr_html_()
+
+
+def test_names_stay_text_in_pages_figures_and_workbooks(tmp_path_factory):
+    folder = solved(tmp_path_factory, odd=True)
+    sam = sp.read_sam(folder / "processed/balanced.parquet")
+    solution = sp.calibrate(sam, "standard").solve()
+    pages = [
+        (folder / "model/report.html").read_text(encoding="utf-8"),
+        (folder / "processed/validation.html").read_text(encoding="utf-8"),
+        sam_html(sam),
+        solution._repr_html_(),
+    ]
+    for page in map(Page, pages):
+        assert "script" not in page.tags
+        assert all(text in page.text for text in (SCRIPT, FORMULA, OTHER_SCRIPT, "<i>dollars</i>"))
+    for picture in re.findall('svg\\+xml;base64,([^"]*)', pages[0]):
+        assert not any(
+            x.tag.endswith("script") for x in ET.fromstring(base64.b64decode(picture)).iter()
+        )
+    words = set(ET.parse(folder / "model/figures/welfare.svg").getroot().itertext())
+    assert {SCRIPT, FORMULA, "$a^ & <b>$", ODD_SCENARIO} <= words
+
+    file = folder / "model/results.xlsx"
+    with zipfile.ZipFile(file) as parts:
+        assert not any(b"<f>" in parts.read(name) for name in parts.namelist())
+    book = sheets(file.read_bytes())
+    for sheet in ("Welfare", "SAM base", "Accounts", f"SAM after {ODD_SCENARIO}"):
+        assert {SCRIPT, FORMULA, OTHER_SCRIPT} <= {row[0] for row in book[sheet]}
+    assert f"'{FORMULA}" in (folder / "model/figures/welfare.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "name", ["../../out", "/out", "a/../../../out", "..\\\\out", "..", "C:out"]
+)
+def test_a_scenarios_name_cannot_leave_its_folder(cli, project, name):
+    before = set(project.parent.rglob("*"))
+    edit(project / "model/scenarios.yaml", "free_trade:", f'"{name}":')
+    for words in (["run"], ["stage", "solve", "--scenario", name], ["stage", "report"]):
+        code, said = cli(*words)
+        assert (code, "cannot be a folder" in said) == (2, True)
+    assert set(project.parent.rglob("*")) == before
+
+
+def test_any_names_for_scenarios_make_valid_sheets(solutions):
+    names = ["a/b:c", "A[b]c", "x" * 40, "x" * 41, "base", "name"]
+    book = sheets(study_workbook(study_of(dict.fromkeys(names, solutions["dear oil"]))))
+    assert sum(name.startswith("SAM after") for name in book) == len(names)
+    assert book["Percent changes"][0][-len(names) :] == names
+
+
+def test_rates_change_in_points_and_balances_show_levels(solutions):
+    study = study_of(solutions)
+    results = solutions["no tariffs"].to_frame().set_index(["variable", "index1"]).sort_index()
+    rate, saving = results.loc["TINS"].loc["urban"], results.loc["GSAV"].iloc[0]
+    points = views.several(study, "TINS")[0].frame.loc["urban", "no tariffs"]
+    assert points == pytest.approx(100 * (rate["value"] - rate["base"]))
+    assert points > 0
+    assert views.scalars(study).frame.loc["GSAV", "no tariffs"] == saving["value"]
+
+
+def test_a_sector_that_opens_is_named_and_not_shown_as_zero(solutions):
+    study = study_of(solutions["dear oil"])
+    results = study.runs[0].tables["results"]
+    mine = (results["variable"] == "QA") & (results["index1"] == "a_mine")
+    results.loc[mine, ["base", "value", "percent_change"]] = [0.0, 12.5, np.nan]
+    page = Page(table_html(views.output(study)[0]))
+    assert page.tables["Output by sector QA"][1] == ["a_mine", "0", "\N{EN DASH}"]
+    assert "a_mine to 12.5" in page.text
+
+
+def test_a_long_table_keeps_every_scenarios_extremes():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(400, 3)) * [1, 100, 0.01])
+    frame = frame.rename(index=str, columns=str)
+    table = Table("Output", "%", frame).ranked()
+    shown = table.extremes(24).frame
+    assert len(shown) == 24
+    assert {*frame.idxmax(), *frame.idxmin()} <= set(shown.index)
+    assert shown["0"].is_monotonic_decreasing
+    assert len(Page(table_html(table)).tables["Output"]) == 1 + 30 + 1 + 400
+    assert len(figures.bars(table).axes[0].patches) == 24
+
+
+def test_further_tables_and_sections_join_the_page(solutions):
+    extra = pd.DataFrame({"item": ["x", "x"], "base": [1.0, 2.0], "percent_change": [3.0, -4.0]})
+    own = {
+        k: replace(x, tables={**x.tables, "terms_of_trade": extra}) for k, x in solutions.items()
+    }
+    page = Page(results_page(study_of(own), {}, [("Sweep", "<b>text</b>")]))
+    assert page.tables["Terms of trade"][1:3] == [
+        ["x", "1.0000", "+3.00", "+3.00"],
+        ["x (2)", "2.0000", "-4.00", "-4.00"],
+    ]
+    assert "<b>text</b>" in page.text
+
+
+def test_a_large_sam_is_summed_by_role_in_a_notebook():
+    roles = {f"s{i}": "sector" for i in range(50)} | {"home": "household"}
+    sam = from_flows({(name, "home"): 2.0 for name in list(roles)[:50]}, roles)
+    assert "<td>100</td>" in sam_html(sam)
+
+
+def test_plot_names_what_is_wrong(solutions, invented):
+    for arguments, message in [
+        ((solutions, "welfar"), "Did you mean 'welfare'"),
+        ((solutions, "paths"), "nothing to show"),
+        ((solutions, "QA", "figure.jpg"), "file ending 'jpg'"),
+        ((invented,), "but got a SAM"),
+        (({},), "no solution"),
+    ]:
+        with pytest.raises(sp.InputError, match=message):
+            plot(*arguments)
