@@ -7,12 +7,11 @@ from collections.abc import Iterator
 from markupsafe import Markup
 
 from sampipe.files import store
-from sampipe.pipeline import runs
+from sampipe.pipeline import runs, stored
 from sampipe.pipeline.project import Project, Stage, StageSettings
 from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
 from sampipe.pipeline.stages.calibrate import CALIBRATION
 from sampipe.pipeline.stages.solve import METRICS, REPORT, manifest, solve_all
-from sampipe.pipeline.stored import load_study, source_sams
 from sampipe.reports import results
 from sampipe.reports.workbook import study_workbook
 
@@ -36,7 +35,9 @@ def run(project: Project) -> Iterator[str]:
     }
     if stale:
         yield from solve_all(project, stale)
-    study = load_study(project, [name for name in scenarios if name not in failures], failures)
+    study = stored.load_study(
+        project, [name for name in scenarios if name not in failures], failures
+    )
     drawn = results.figure_files(study)
     sections: list[tuple[str, Markup]] = []
     page = results.results_page(study, drawn, sections)
@@ -47,7 +48,7 @@ def run(project: Project) -> Iterator[str]:
     store.write_files(project.root, {REPORT: page.encode(), METRICS: store.json_bytes(metrics)})
     project.memory["reported"] = True
     # Last, since it cannot be replaced on Windows while it is open in Excel.
-    store.write_bytes(project.path(WORKBOOK), study_workbook(study, source_sams(project)))
+    store.write_bytes(project.path(WORKBOOK), study_workbook(study, stored.source_sams(project)))
     yield "Wrote the report, its figures and the workbook."
     for old in sorted(folder.glob(f"*/{runs.MANIFEST}")):
         if old.parent.name not in scenarios:
