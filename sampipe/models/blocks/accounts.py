@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,9 +21,7 @@ from sampipe.models.blocks.plan import (
     KINDS,
     OUTPUT,
     SECTOR,
-    Plan,
 )
-from sampipe.models.symbols import Dimension, Index, Symbol
 from sampipe.models.tables import gdp_table, welfare_table
 from sampipe.sam import SAM
 
@@ -203,29 +200,3 @@ class Accounts:
         ]
         table = pd.DataFrame(rows, columns=["variable", "corner", "slack_percent"])
         return table.astype({"variable": "str", "corner": "str", "slack_percent": float})
-
-
-def quantities(
-    plan: Plan, base: Point, point: Point
-) -> tuple[list[Symbol], Mapping[str, Array], Mapping[str, Array]]:
-    """The variables `inputs`, `outputs` and `demand`, with their values at the two points."""
-    goods = Dimension(COMMODITY, tuple(plan.labels[COMMODITY]))
-    symbols, values = [], (dict[str, Array](), dict[str, Array]())
-    for side, name, kind, description in (
-        (INPUT, "inputs", SECTOR, "quantity that a sector uses"),
-        (OUTPUT, "outputs", SECTOR, "quantity that a sector makes"),
-        (DEMAND, "demand", CONSUMER, "quantity that a consumer buys"),
-    ):
-        keys, amounts = [], []
-        for at in (base, point):
-            e = at.economy
-            pairs = (e.owners - plan.span[kind].start) * len(goods) + e.goods
-            keys.append(pairs[e.sides == side] - plan.span[COMMODITY].start)
-            amounts.append(at.flows.quantities[e.sides == side])
-        pairs = np.union1d(*keys)
-        for found, key, flow in zip(values, keys, amounts, strict=True):
-            found[name] = np.bincount(np.searchsorted(pairs, key), flow, len(pairs)).astype(float)
-        dimensions = (Dimension(kind, tuple(plan.labels[kind])), goods)
-        index = Index(dimensions, np.divmod(pairs, len(goods)))
-        symbols.append(Symbol(name, description, "quantity", index))
-    return symbols, *values

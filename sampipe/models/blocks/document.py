@@ -29,7 +29,7 @@ from sampipe.sam import SAM
 from sampipe.sam.roles import parse_role
 
 TABLE = "SAM"  # the name by which formulas read the SAM's cells
-FLOWS = ("inputs", "outputs", "demand")  # the results' own names for quantities
+DERIVED = ("levels", "prices", "incomes", "inputs", "outputs", "demand")  # names in the results
 ELASTICITY = "elasticity"
 
 _DEEPEST = 200  # only a YAML alias of itself goes deeper
@@ -168,7 +168,7 @@ class Names:
         if name in self.declared or name in self.sets:
             other = self.declared[name].kind if name in self.declared else "set"
             raise InputError(f"{where}: {name} is already a {other}. Rename one of them.")
-        if name in (*FUNCTIONS, *FLOWS, ELASTICITY, TABLE):
+        if name in (*FUNCTIONS, *DERIVED, ELASTICITY, TABLE):
             raise InputError(f"{where}: the word {name} has a meaning of its own. Rename it.")
         sets = new_sets(indices, self.scope, where)
         if len(sets) != len(indices) or len(sets) > 3:

@@ -22,13 +22,13 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Found:
-    """A solution. `loose` names the variables that the conditions do not pin down."""
+    """A solution. `loose` holds the variables that the conditions do not pin down."""
 
     economy: Economy
     state: Array
     residual: float
     iterations: int
-    loose: list[str]
+    loose: NDArray[np.intp]
 
 
 def _of_kind(plan: Plan, *kinds: str) -> Mask:
@@ -51,12 +51,6 @@ class Benchmark:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.economy = plan, Economy(plan, plan.names.values)
         self.present, labels = self.economy.present, plan.all_labels
-        for name in plan.within:
-            if not plan.names.declared[name].sets and not self.present[plan.places(name)[0]]:
-                raise InputError(
-                    f"{plan.source}: {name} is declared, but has no quantity other than zero "
-                    "anywhere. Use it or delete it."
-                )
         consumers = np.flatnonzero(_of_kind(plan, CONSUMER))
         buying = self.economy.count(self.economy.owners)[consumers] > 0
         if len(idle := consumers[self.present[consumers] & ~buying]):
@@ -167,8 +161,7 @@ class Benchmark:
         loose = next(
             (form.undetermined(outcome.z) for form in path(1.0) if form.holds(outcome.z)), free[:0]
         )
-        names = [plan.all_labels[i] for i in free[loose]] if len(loose) else []
-        return Found(final, state + 0.0, outcome.residual, outcome.iterations, names)
+        return Found(final, state + 0.0, outcome.residual, outcome.iterations, free[loose])
 
     def _failure(self, reached: float, ratios: Array) -> str:
         lines = [

@@ -14,6 +14,7 @@ from sampipe.engine.dual import Array
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.documents import checked, read_yaml
 from sampipe.models.blocks.accounts import Accounts, Point
+from sampipe.models.blocks.derived import Derived, quantities
 from sampipe.models.blocks.document import Document
 from sampipe.models.blocks.economy import Economy
 from sampipe.models.blocks.expressions import Positions
@@ -130,8 +131,11 @@ def _data(sam: SAM) -> dict[str, tuple[Any, str]]:
         "IMPORTS(commodity)": (imports, "imports at world prices"),
         "FOREIGN(commodity)": (foreign, "imports with tariff and margins"),
         "DOMESTIC(commodity)": (domestic, "domestic goods that are mixed with imports"),
-        "SUPPLY(commodity)": (supply, "supply of the mix"),
-        "MIXED(commodity)": (mixed, "1 if producers buy the mix too, 0 if only final buyers do"),
+        "SUPPLY(commodity)": (supply, "supply of the composite"),
+        "MIXED(commodity)": (
+            mixed,
+            "1 if producers buy the composite too, 0 if only final buyers do",
+        ),
         "SERVICES(commodity, margin)": (services, "use as a margin service"),
         "HOME_MARGIN(margin, commodity)": (margins("margin_domestic"), "margin on home sales"),
         "IMPORT_MARGIN(margin, commodity)": (margins("margin_import"), "margin on imports"),
@@ -229,7 +233,7 @@ class _SamAccounts(Accounts):
         out[consumer, goods] = 0
         out[np.ix_(goods, sam.at(*BUYERS))] = self._purchases(point, point)
         out[others, consumer] = out[:, others].sum(axis=0)
-        # What a producer supplies of the mix is a negative input, as in the table.
+        # What a producer supplies of the composite is a negative input, as in the table.
         e = point.economy
         supplied = (e.signs < 0) & (self.homes[e.goods] != self.homes[e.owners])
         supplied &= np.isin(e.goods, np.concatenate([self.plan.places(x) for x in ("PARM", "PT")]))
@@ -258,6 +262,7 @@ class GeneratedModel(BlocksModel):
             "te": exported,
             "pwe": exported,
             "alphava": employs,
+            "FSAV": self._benchmark.present[self._plan.places("PFX")],
         }
         for symbol in super()._own_symbols():
             if symbol.name in _TARGETS:
@@ -268,6 +273,19 @@ class GeneratedModel(BlocksModel):
                 yield symbol
             elif symbol.name in ("MIXED", "SHARE", *ELASTICITIES):
                 yield replace(symbol, kind="calibrated")
+
+    def _derived(self, point: Point) -> list[Derived]:
+        plan, base = self._plan, self._accounts.base
+        found: list[Derived] = []
+        for name, about, level, data in (
+            ("QE", "exports", "E", "EXPORTS"),
+            ("QM", "imports", "M", "IMPORTS"),
+        ):
+            index, volumes = Index.over(plan.names.sets["commodity"]), plan.names.values[data]
+            symbol = Symbol(name, f"{about}, at base world prices", "quantity", index)
+            places = plan.places(level)
+            found.append((symbol, base.state[places] * volumes, point.state[places] * volumes))
+        return [*found, *quantities(base, point)]
 
     def _hints(self) -> dict[str, str]:
         remedy = "Set it when the model is calibrated."

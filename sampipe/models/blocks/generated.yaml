@@ -3,7 +3,7 @@
 commodities:
   PX(commodity): the domestic good
   PXF(commodity): the imported good, with tariff
-  PARM(commodity): the mix of domestic and imported goods
+  PARM(commodity): the composite of domestic and imported goods
   PT(margin): a margin service
   PF(factor): a mobile factor
   PFS(factor, activity): a factor specific to one activity
@@ -58,7 +58,7 @@ sectors:
       PT(margin): max(IMPORT_MARGIN(margin, commodity), 0)
 
   ARM(commodity):
-    description: the mix of domestic and imported goods
+    description: the composite of domestic and imported goods
     outputs:
       PARM(commodity):
         quantity: SUPPLY(commodity)

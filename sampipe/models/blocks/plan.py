@@ -176,9 +176,11 @@ class Plan:
             place = f"{where}.{key}"
             inner, rows, _ = self._entry(key, scope, place)
             name = heading(key, place)[0]
-            if isinstance(member, Mapping) and name not in self.names.declared:
+            if name not in self.names.declared:
+                error = unknown(COMMODITY, name, [*self.of_kind(COMMODITY), ELASTICITY], place)
+                if not isinstance(member, Mapping):
+                    raise error
                 if ELASTICITY not in member:
-                    error = unknown(COMMODITY, name, self.of_kind(COMMODITY), place)
                     raise InputError(f"{error} If it is a nest, give it an `{ELASTICITY}`.")
                 own = len(self.parents) + np.arange(inner.size)
                 self.parents += nests[rows].tolist()

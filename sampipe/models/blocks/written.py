@@ -23,7 +23,8 @@ from sampipe.errors import (
     unknown,
 )
 from sampipe.files.documents import Section, checked
-from sampipe.models.blocks.accounts import Accounts, Point, quantities
+from sampipe.models.blocks.accounts import Accounts, Point
+from sampipe.models.blocks.derived import Derived, overviews, quantities
 from sampipe.models.blocks.document import TABLE
 from sampipe.models.blocks.economy import Economy
 from sampipe.models.blocks.equilibrium import Benchmark, Found
@@ -97,9 +98,14 @@ class BlocksModel(Model):
             ) from None
         point = Point(economy, self._benchmark.state)
         self._accounts, sam = self._open_accounts(point, data)
-        flows, amounts, _ = quantities(plan, point, point)
+        derived = self._derived(point)
+        amounts = {symbol.name: values for symbol, values, _ in derived}
         base = {**economy.given, **plan.named(point.state), **amounts}
-        super().__init__(sam, [*self._own_symbols(), *flows], base)
+        super().__init__(sam, [*self._own_symbols(), *(x[0] for x in derived)], base)
+
+    def _derived(self, point: Point) -> list[Derived]:
+        base = self._accounts.base
+        return [*overviews(base, point), *quantities(base, point)]
 
     def _open_accounts(self, point: Point, data: SAM | None) -> tuple[Accounts, SAM]:
         accounts = Accounts(point)
@@ -107,6 +113,10 @@ class BlocksModel(Model):
         sam = replace(sam, values=accounts.cells(point, len(sam.names)))
         if data is not None:
             sam = replace(sam, units=data.units, year=data.year, history=data.history)
+        present = self._benchmark.present
+        if absent := [x for x in self._plan.within if not present[self._plan.places(x)].any()]:
+            note = f"These have no quantity other than zero, and are left out: {listing(absent)}."
+            sam = sam.noted("calibrate", note, "assumption")
         return accounts, sam
 
     def _own_symbols(self) -> Iterator[Symbol]:
@@ -229,15 +239,13 @@ class BlocksModel(Model):
         point = Point(found.economy, found.state)
         sam = replace(self.sam, values=self._accounts.cells(point, len(self.sam.names)), history=())
         checks = self._verify(found, point, sam, case.numeraire)
-        notes = case.notes
-        if found.loose:
-            notes += (
-                f"This is one equilibrium of many: the conditions do not determine "
-                f"{listing(found.loose)}.",
-            )
+        notes = (*case.notes, *self._open_questions(found, point))
         for note in notes:
             warnings.warn(note, SampipeWarning, stacklevel=2)
-        flows, before, after = quantities(self._plan, base, point)
+        symbols, before = dict(self._symbols), dict(self._base)
+        after = {**case.shocked.values, **self._plan.named(found.state)}
+        for symbol, old, new in self._derived(point):
+            symbols[symbol.name], before[symbol.name], after[symbol.name] = symbol, old, new
         said = " ".join(case.shocked.words) or "No shock."
         return Solution(
             self.name,
@@ -246,10 +254,23 @@ class BlocksModel(Model):
             self._accounts.tables(point),
             checks,
             notes,
-            {**self._symbols, **{symbol.name: symbol for symbol in flows}},
-            {**self._base, **before},
-            {**case.shocked.values, **self._plan.named(found.state), **after},
+            symbols,
+            before,
+            after,
         )
+
+    def _open_questions(self, found: Found, point: Point) -> Iterator[str]:
+        """The variables whose values are not the only ones that would do."""
+        e, labels = found.economy, self._plan.all_labels
+        traded = e.count(e.goods, point.flows.quantities) + e.count(e.held, point.flows.endowments)
+        dormant = (e.count(e.goods) > 0) & (traded <= 1e-12 * self._benchmark.sizes)
+        if len(idle := [labels[i] for i in np.flatnonzero(dormant & (traded == 0))]):
+            yield f"Nobody makes or uses {listing(idle)}, so the price shown is one of a range."
+        if loose := [labels[i] for i in found.loose if not dormant[i]]:
+            yield (
+                "This is one equilibrium of many: the conditions do not determine "
+                f"{listing(loose)}."
+            )
 
     def _verify(self, found: Found, point: Point, sam: SAM, numeraire: int) -> dict[str, float]:
         plan, state, economy = self._plan, found.state, found.economy
