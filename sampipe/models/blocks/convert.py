@@ -74,7 +74,7 @@ def _fold(ledger: Ledger, accounts: Iterable[int]) -> None:
                 f"'{ledger.names[k]}' receives {amount(got.sum())} and pays {amount(paid.sum())}, "
                 "so it cannot be folded into other accounts. Correct it, or balance the table."
             )
-        flows[np.ix_(payees, payers)] += np.outer(paid / paid.sum(), got)
+        flows[np.ix_(payees, payers)] += np.outer(paid, got) / paid.sum()
         flows[k], flows[:, k] = 0, 0
 
 
