@@ -14,6 +14,7 @@ from sampipe.models.symbols import Index, Namespace, Symbol
 from sampipe.sam import SAM
 
 _NOT_NEGATIVE = (-np.finfo(float).tiny, np.inf)
+_MOST_CROSS_ELASTICITIES = 50_000  # beyond this, the calibration lists own-price ones only
 
 # fmt: off
 _SHARED = (
@@ -30,6 +31,9 @@ def symbols(sam: SAM, s: Sets, k: Namespace) -> list[Symbol]:
     c, f, ch = Index.over(s.C), Index.over(s.F), Index.over(s.C, s.H)
     bought = k.buys.reshape(len(s.C), -1)
     pairs = Index.over(s.C, replace(s.C, name="price"), s.H)
+    both = bought[:, None] & bought[None]
+    if both.sum() > _MOST_CROSS_ELASTICITIES:
+        both &= np.eye(len(s.C), dtype=bool)[:, :, None]
     var = Symbol
     par = partial(Symbol, kind="parameter")
     cal = partial(Symbol, kind="calibrated")
@@ -57,6 +61,6 @@ def symbols(sam: SAM, s: Sets, k: Namespace) -> list[Symbol]:
         cal("export_demand", ELASTICITIES["export_demand"].description, "index", c, exists=k.CE),
         cal("import_supply", ELASTICITIES["import_supply"].description, "index", c, exists=k.CM),
         cal("engel", "Engel elasticity, after scaling to the budget", "index", ch, exists=k.buys),
-        cal("eta", "elasticity of a household's demand for a commodity to a price", "index", pairs, exists=(bought[:, None] & bought[None]).ravel()),
+        cal("eta", "elasticity of a household's demand for a commodity to a price", "index", pairs, exists=both.ravel()),
     ]
 # fmt: on
