@@ -7,6 +7,7 @@ import pytest
 from support import ROOT, edit, shared, values
 
 import sampipe as sp
+from sampipe.pipeline.runs import FILES
 
 PAPER = runpy.run_path(str(ROOT / "benchmarks" / "gama_paper.py"))
 HOUSEHOLDS = ["rural_poor", "rural_nonpoor", "urban_poor", "urban_nonpoor"]
@@ -89,15 +90,15 @@ def test_the_docs_show_what_the_example_gives(runs):
 
 
 def test_the_example_runs_as_a_project(cli, tmp_path, monkeypatch):
-    from sampipe.pipeline.runs import FILES
-
     assert cli("init", tmp_path, "--example", "portugal")[0] == 0
     monkeypatch.chdir(tmp_path)
     edit(tmp_path / "params.yaml", "  options:\n", "  options:\n    grid_points: 5\n")
+    scenarios = tmp_path / "model" / "scenarios.yaml"  # the first two; `runs` has all nine
+    scenarios.write_text(scenarios.read_text().partition("  3_")[0])
     code, printed = cli("run")
     assert (code, "Warning" in printed) == (0, False), printed
     folders = list((tmp_path / "model" / "runs").iterdir())
-    assert len(folders) == 9
+    assert len(folders) == 2
     assert all((folder / name).exists() for folder in folders for name in FILES)
     page = (tmp_path / "model" / "report.html").read_text()
     assert "estimated SAM" in page
