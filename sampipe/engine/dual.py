@@ -23,20 +23,15 @@ Vector: TypeAlias = Any  # a Dual, a one-dimensional array or a number
 # Below this many entries, or above this share of non-zeros, dense arithmetic is faster.
 _SMALL = 40_000
 _FULL = 0.15
-
-
-def compact(matrix: Matrix) -> Matrix:
-    """A matrix in whichever of the dense and sparse forms is faster."""
-    size = matrix.shape[0] * matrix.shape[1]
-    if sparse.issparse(matrix):
-        return matrix.toarray() if size <= _SMALL or matrix.nnz > _FULL * size else matrix
-    if size > _SMALL and np.count_nonzero(matrix) <= _FULL * size:
-        return sparse.csr_array(matrix)
-    return matrix
+_FEW_ROWS = 32
 
 
 def _settled(matrix: Matrix) -> Matrix:
-    return compact(matrix.tocsr()) if sparse.issparse(matrix) else matrix
+    """A matrix in whichever of the dense and sparse forms is faster."""
+    if not sparse.issparse(matrix):
+        return matrix
+    size = matrix.shape[0] * matrix.shape[1]
+    return matrix.toarray() if size <= _SMALL or matrix.nnz > _FULL * size else matrix.tocsr()
 
 
 def _scaled_rows(matrix: Matrix, scale: Array) -> Matrix:
@@ -147,7 +142,14 @@ def dot(matrix: Matrix, x: Vector) -> Vector:
     """A constant matrix times a vector."""
     if not isinstance(x, Dual):
         return matrix @ x
-    return Dual.of(matrix @ x.value, _settled(matrix) @ x.jacobian())
+    if sparse.issparse(matrix) or matrix.shape[0] > _FEW_ROWS or len(x) == 1:
+        return Dual.of(matrix @ x.value, _settled(matrix) @ x.jacobian())
+    # Scaling a few rows of weights is cheaper than scaling each term's whole Jacobian.
+    parts = []
+    for term, scale in x._terms.values():
+        weights = matrix * scale
+        parts.append((weights if term.shape[0] > 1 else weights.sum(axis=1, keepdims=True)) @ term)
+    return Dual.of(matrix @ x.value, sum(parts))
 
 
 def total(x: Vector) -> Vector:

@@ -95,7 +95,7 @@ class Solver:
         for _ in range(_MOST_PARTS):
             share = min(1.0, reached + part)
             guess = x + trend * (share - reached)
-            found, residuals = search.run(guess, _between(system.base, given, share))
+            found, residuals = search.run(guess, between(system.base, given, share))
             if _largest(residuals) <= TOLERANCE:
                 x, trend, reached, part = found, (found - x) / (share - reached), share, part * 2
             else:
@@ -115,7 +115,7 @@ def _length(residuals: Array) -> float:
     return float(np.linalg.norm(residuals)) if _largest(residuals) < 1e150 else np.inf
 
 
-def _between(base: Values, given: Values, share: float) -> Values:
+def between(base: Values, given: Values, share: float) -> Values:
     """The values after a share of the shock: geometric between positive ends, else linear."""
     if share == 1.0:
         return given

@@ -187,7 +187,7 @@ class SquareModel(Model):
             )
             remedy = "Make a factor mobile, free the exchange rate, or raise an elasticity of 0."
         else:
-            cause = f"The solver got {outcome.reached:.0%} of the way through the shock."
+            cause = f"The solver got {int(100 * outcome.reached)}% of the way through the shock."
             remedy = (
                 "There may be no equilibrium beyond that point. Try a smaller shock, higher "
                 "elasticities, or a closure that lets more adjust."

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal
 
 import numpy as np
@@ -14,6 +15,11 @@ Kind = Literal["note", "change", "assumption", "warning"]
 
 
 def no_changes() -> pd.DataFrame:
+    return _no_changes().copy(deep=False)
+
+
+@cache
+def _no_changes() -> pd.DataFrame:
     return changed_cells((), np.zeros((0, 0)), np.zeros((0, 0)))
 
 

@@ -12,10 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from sampipe.errors import amount, listing
 from sampipe.sam import Ledger
 from sampipe.sam.roles import FACTORS, MARGINS, OUTSIDE, PRODUCT_TAXES, TAXES
-from sampipe.transforms.reshape import join
+from sampipe.transforms.reshape import cases, join
 
 Array = NDArray[np.float64]
 Accounts = NDArray[np.intp]
@@ -37,11 +36,6 @@ def repair(ledger: Ledger) -> None:
             break
 
 
-def _cases(ledger: Ledger, accounts: Accounts, amounts: Array) -> str:
-    order = [k for k in np.argsort(-np.abs(amounts), kind="stable") if amounts[k]]
-    return listing((f"{ledger.names[accounts[k]]} {amount(amounts[k])}" for k in order), 8, "; ")
-
-
 def _flip_negatives(
     ledger: Ledger, rows: Sequence[str], columns: Sequence[str], axis: int, reason: str
 ) -> None:
@@ -49,8 +43,8 @@ def _flip_negatives(
     negative = np.minimum(ledger.block(rows, columns), 0)
     if negative.any():
         receivers, payers = ledger.at(*rows), ledger.at(*columns)
-        cases = _cases(ledger, (payers, receivers)[axis], negative.sum(axis=axis))
-        with ledger.step(f"{reason}: {cases}.", "assumption"):
+        found = cases(ledger, (payers, receivers)[axis], negative.sum(axis=axis))
+        with ledger.step(f"{reason}: {found}.", "assumption"):
             ledger.values[np.ix_(receivers, payers)] -= negative
             ledger.values[np.ix_(payers, receivers)] -= negative.T
 
@@ -78,7 +72,7 @@ def negative_factor_payments(ledger: Ledger) -> None:
     factors, activities = ledger.at(*FACTORS), ledger.at("activity")
     with ledger.step(
         "A negative factor payment counts as a production subsidy, paid for by a tax on that "
-        f"factor: {_cases(ledger, activities, -losses.sum(axis=0))}.",
+        f"factor: {cases(ledger, activities, -losses.sum(axis=0))}.",
         "assumption",
     ):
         government = ledger.account("government")
@@ -99,7 +93,7 @@ def activities_without_costs(ledger: Ledger) -> None:
         return
     with ledger.step(
         "An activity whose only cost is tax counts as a sales tax on what it makes: "
-        f"{_cases(ledger, activities, sales.sum(axis=1))}.",
+        f"{cases(ledger, activities, sales.sum(axis=1))}.",
         "assumption",
     ):
         government, tax = ledger.account("government"), ledger.account("sales_tax")
@@ -125,7 +119,7 @@ def negative_consumption(ledger: Ledger) -> None:
     goods, households = ledger.at("commodity"), ledger.at("household")
     with ledger.step(
         "Negative household consumption counts as a fall in stocks and in the household's "
-        f"saving: {_cases(ledger, goods, negative.sum(axis=1))}.",
+        f"saving: {cases(ledger, goods, negative.sum(axis=1))}.",
         "assumption",
     ):
         saving = _add_to_stocks(ledger, goods, negative.sum(axis=1))
@@ -173,7 +167,7 @@ def exports_above_output(ledger: Ledger) -> None:
     if passing.any():
         with ledger.step(
             "Where exports exceed output, imports supply their share of exports, and these "
-            f"re-exports are taken off both: {_cases(ledger, goods, passing)}.",
+            f"re-exports are taken off both: {cases(ledger, goods, passing)}.",
             "assumption",
         ):
             flows = ledger.values
@@ -193,7 +187,7 @@ def exports_above_output(ledger: Ledger) -> None:
         with ledger.step(
             "Exports beyond output and imports come out of stocks. They are taken off exports and "
             "added back to stocks, with equal foreign saving: "
-            f"{_cases(ledger, goods, drawn)}.",
+            f"{cases(ledger, goods, drawn)}.",
             "assumption",
         ):
             saving = _add_to_stocks(ledger, goods, drawn)
@@ -244,7 +238,7 @@ def charges_without_flows(ledger: Ledger) -> None:
         paid += ledger.block([old], ["commodity"]).sum(axis=0) * chosen
     with ledger.step(
         "Taxes and margins on a flow that does not exist fall on the commodity's other sales: "
-        f"{_cases(ledger, goods, paid)}.",
+        f"{cases(ledger, goods, paid)}.",
         "assumption",
     ):
         ledger.account("government")
@@ -269,7 +263,7 @@ def goods_without_supply(ledger: Ledger) -> bool:
         host,
         goods[lacking],
         f"Goods with no domestic or imported supply joined {ledger.names[host]}: "
-        f"{_cases(ledger, goods, size * lacking)}.",
+        f"{cases(ledger, goods, size * lacking)}.",
         "assumption",
     )
     return True

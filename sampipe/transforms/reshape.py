@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sampipe.errors import listing
+from sampipe.errors import amount, listing
 from sampipe.sam import Ledger
 from sampipe.sam.history import Kind
 from sampipe.sam.roles import (
@@ -18,6 +18,12 @@ from sampipe.sam.roles import (
     PRODUCT_TAXES,
     TAXES,
 )
+
+
+def cases(ledger: Ledger, accounts: NDArray[np.intp], amounts: NDArray[np.float64]) -> str:
+    """The accounts that a rule touches, with their amounts, the largest first."""
+    order = [k for k in np.argsort(-np.abs(amounts), kind="stable") if amounts[k]]
+    return listing((f"{ledger.names[accounts[k]]} {amount(amounts[k])}" for k in order), 8, "; ")
 
 
 def drop_empty(ledger: Ledger) -> None:
@@ -164,12 +170,23 @@ def split_margins(ledger: Ledger) -> None:
     exports -= ledger.block(["export_tax", "margin_export"], ["commodity"]).sum(axis=0)
     imports = ledger.block(OUTSIDE, ["commodity"]).sum(axis=0)
     output = ledger.block(["activity"], ["commodity"]).sum(axis=0)
-    weights = np.maximum([output - exports, imports, exports], 0)
+    margins = ledger.values[np.ix_(general, commodities)].sum(axis=0)
+    # Exports are at buyers' prices, so they hold their share of the margins already.
+    sales = np.maximum(output + imports + margins, exports)
+    abroad = np.divide(exports, sales, out=np.zeros_like(sales), where=exports > 0)
+    weights = np.maximum([output - exports + abroad * margins, imports], 0)
     weights[0, ~weights.any(axis=0)] = 1.0
-    shares = weights / weights.sum(axis=0)
+    shares = np.vstack([(1 - abroad) * weights / weights.sum(axis=0), abroad])
+    excess = np.where(margins > 0, exports - output, 0.0)
+    over = cases(ledger, commodities, np.maximum(excess, 0))
     with ledger.step(
         "Margins of no stated kind are shared among domestic sales, imports and exports in "
-        "proportion to their values.",
+        "proportion to their values."
+        + (
+            f" At buyers' prices, margins included, exports exceed output by: {over}."
+            if over
+            else ""
+        ),
         "assumption",
     ):
         for m in general:
