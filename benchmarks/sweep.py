@@ -1,0 +1,64 @@
+"""Draws of data and elasticities on BEA's 71 industries. Run: python benchmarks/sweep.py"""
+
+from __future__ import annotations
+
+import contextlib
+import multiprocessing
+import tempfile
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import pandas as pd
+import psutil
+from common import BEA_SUMMARY
+
+import sampipe as sp
+
+RUNS = ((250, 2), (1000, 1), (1000, 2), (2000, 2))  # draws, workers
+SCENARIOS = {"dearer_imports": {"shocks": [{"target": "pwm", "multiply": 1.1}]}}
+VARY = [
+    {"target": name, "multiply": {"uniform": [0.5, 1.5]}}
+    for name in ("sigma_armington", "sigma_cet", "sigma_va")
+]
+
+
+def measure(run: tuple[int, int]) -> dict[str, float]:
+    draws, workers = run
+    sam, me, peak = sp.read_bea(*BEA_SUMMARY, year=2017), psutil.Process(), [0]
+
+    def watch() -> None:
+        while True:
+            with contextlib.suppress(psutil.Error):
+                used = sum(x.memory_info().rss for x in (me, *me.children(recursive=True)))
+                peak[0] = max(peak[0], used)
+            time.sleep(0.5)
+
+    threading.Thread(target=watch, daemon=True).start()
+    with tempfile.TemporaryDirectory() as folder:
+        start = time.perf_counter()
+        done = sp.sweep(
+            sam, SCENARIOS, draws=draws, data_error=0.05, vary=VARY, folder=folder, workers=workers
+        )
+        seconds = time.perf_counter() - start
+    for child in me.children(recursive=True):
+        child.terminate()
+    return {
+        "draws": draws,
+        "workers": workers,
+        "failed": len(done.failures),
+        "seconds": seconds,
+        "draws a second": draws / seconds,
+        "all processes, MB": peak[0] / 2**20,
+    }
+
+
+def main() -> None:
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        print(pd.DataFrame(pool.map(measure, RUNS)).round(1).to_string(index=False))
+
+
+if __name__ == "__main__":
+    main()
