@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from sampipe.errors import DataError, InputError, SampipeError, SampipeWarning, SolveError
 
 if _TYPE_CHECKING:
-    from sampipe.api import aggregate, balance, calibrate, multipliers, split, validate
+    from sampipe.api import aggregate, balance, calibrate, multipliers, split, sweep, validate
     from sampipe.readers.io import read_io
     from sampipe.readers.sam import read_sam
     from sampipe.sam import SAM
@@ -30,6 +30,7 @@ __all__ = [
     "read_io",
     "read_sam",
     "split",
+    "sweep",
     "validate",
 ]
 
@@ -43,6 +44,7 @@ _HOMES = {
     "calibrate": "api",
     "validate": "api",
     "split": "api",
+    "sweep": "api",
     "multipliers": "api",
     "read_sut": "readers.sut",
     "read_bea": "readers.bea",

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sampipe.errors import InputError
+from sampipe.errors import InputError, unknown
 from sampipe.sam import SAM
 
 if TYPE_CHECKING:
     from sampipe.balancing.balance import Balanced
+    from sampipe.experiments.sweeps.run import Sweep
     from sampipe.files.records import TableLike
+    from sampipe.files.text import PathLike
     from sampipe.impacts.multipliers import Multipliers
     from sampipe.models.elasticities import ElasticitiesLike
     from sampipe.models.model import Model
@@ -102,3 +105,40 @@ def multipliers(
     given = {"kind": kind, "endogenous": endogenous, "constrained": constrained}
     options = checked(Options, {**given, "household_income": household_income}, "multipliers")
     return Multipliers(require_sam(sam), options, jobs)
+
+
+def sweep(
+    sam: SAM | Mapping[str, SAM],
+    scenarios: Mapping[str, Mapping[str, Any]],
+    model: str = "standard",
+    *,
+    calibrate: Mapping[str, Any] | None = None,
+    balance: Mapping[str, Any] | None = None,
+    folder: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    **plan: Any,
+) -> Sweep:
+    """Balance, calibrate and solve over a `grid`, over `draws`, or for several named SAMs.
+
+    `calibrate` and `balance` hold those functions' other arguments. The other keywords are
+    those of `sweep:` in params.yaml. With a `folder`, a sweep is stored and can resume.
+    """
+    from sampipe.experiments.sweeps import run, settings, work
+    from sampipe.files.documents import checked
+    from sampipe.files.parcel import packed
+    from sampipe.models.registry import MODELS
+
+    if model not in MODELS:
+        raise unknown("model", model, MODELS)
+    sams = sam if isinstance(sam, Mapping) and sam else {"": sam}
+    named = checked(settings.Scenarios, {"scenarios": scenarios}, "the sweep")
+    job = work.Job(
+        checked(settings.Plan, plan, "the sweep"),
+        model,
+        packed(calibrate or {}),
+        packed(balance or {}),
+        named.model_dump()["scenarios"],
+    )
+    sources = {str(name): require_sam(one) for name, one in sams.items()}
+    return run.sweep(job, sources, None if folder is None else Path(folder), workers, scheduler)

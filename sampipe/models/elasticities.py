@@ -16,8 +16,6 @@ from sampipe.files.records import Record, TableLike, read_records
 from sampipe.models.registry import MODELS
 from sampipe.models.symbols import Index
 
-ElasticitiesLike = TableLike | Mapping[str, float] | None
-
 _INDEXES = ("activity", "commodity", "household", "factor")
 
 
@@ -29,6 +27,27 @@ class Elasticity:
     dimensions: tuple[str, ...]
     default: float
     negative: bool = False
+
+
+@dataclass(frozen=True)
+class Change:
+    """A change to one kind of elasticity, at some members: a multiple, or a new value."""
+
+    target: str
+    at: Mapping[str, Sequence[str]]
+    multiplies: bool
+    value: float
+
+
+@dataclass(frozen=True)
+class Changed:
+    """A table with changes on top of it and its defaults, as a sweep makes them."""
+
+    table: TableLike | Mapping[str, float] | None
+    changes: tuple[Change, ...]
+
+
+ElasticitiesLike = TableLike | Mapping[str, float] | Changed | None
 
 
 class Elasticities:
@@ -44,6 +63,8 @@ class Elasticities:
         self._kinds, self._absent = kinds, set(absent)
         self._rows: dict[str, list[tuple[Record, float]]] = {name: [] for name in kinds}
         self.assumptions: list[str] = []
+        self._changes = table.changes if isinstance(table, Changed) else ()
+        table = table.table if isinstance(table, Changed) else table
         if isinstance(table, Mapping):
             table = pd.DataFrame({"parameter": list(table), "value": list(table.values())})
         if table is not None:
@@ -96,6 +117,9 @@ class Elasticities:
                 f"No {name} ({kind.description}) was given{scope}, "
                 f"so the default of {amount(kind.default)} is used."
             )
+        for change in self._changes:
+            if change.target == name:
+                _apply(change, values, index, kind)
         return values
 
     def _matches(self, record: Record, index: Index) -> NDArray[np.bool_]:
@@ -107,6 +131,17 @@ class Elasticities:
             elif member:
                 chosen &= codes == dimension.find(member, record.place)
         return chosen
+
+
+def _apply(change: Change, values: Array, index: Index, kind: Elasticity) -> None:
+    chosen = np.ones(len(index), dtype=bool)
+    for dimension, codes in zip(index.dimensions, index.codes, strict=True):
+        if members := change.at.get(dimension.name):
+            chosen &= np.isin(codes, [dimension.find(x, change.target) for x in members])
+    values[chosen] = change.value * (values[chosen] if change.multiplies else 1.0)
+    if ((values[chosen] < 0) != kind.negative).any():
+        sign = "negative" if kind.negative else "zero or more"
+        raise InputError(f"{change.target} must stay {sign}. Change the range of its values.")
 
 
 def _of_any_model() -> set[str]:

@@ -11,12 +11,23 @@ from sampipe.pipeline.stages import (
     multipliers,
     report,
     solve,
+    sweep,
     validate,
 )
 
 STAGES = {
     module.STAGE.name: module.STAGE
-    for module in (ingest, aggregate, balance, validate, multipliers, calibrate, solve, report)
+    for module in (
+        ingest,
+        aggregate,
+        balance,
+        validate,
+        multipliers,
+        calibrate,
+        solve,
+        sweep,
+        report,
+    )
 }
 
 

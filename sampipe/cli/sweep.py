@@ -1,0 +1,52 @@
+"""The sweep command."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sampipe.cli.options import Folder
+from sampipe.errors import InputError
+
+
+def sweep(
+    folder: Folder = Path(),
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="How many cores to use. The default is all.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="A Dask scheduler's address, to use its cluster.")
+    ] = None,
+) -> None:
+    """Solve the scenarios over the grids, draws or inputs under `sweep:` in params.yaml."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from sampipe.pipeline.stages import open_project
+    from sampipe.pipeline.stages.sweep import FOLDER, run_sweep
+
+    project = open_project(folder)
+    if "sweep" not in project.settings:
+        raise InputError(
+            "params.yaml has no `sweep:` section. Add one, such as\n"
+            "sweep:\n  draws: 200\n  data_error: 0.05\n  vary:\n"
+            "    - {target: sigma_armington, multiply: {uniform: [0.5, 1.5]}}"
+        )
+    for stage in (
+        () if project.settings["sweep"].inputs else ("ingest", "aggregate", "balance", "validate")
+    ):
+        list(project.stages[stage].run(project))
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task("Solving")
+        done = run_sweep(
+            project, workers, scheduler, lambda n, total: bar.update(task, completed=n, total=total)
+        )
+    print(done)
+    print(f"Wrote {folder / FOLDER}. `sampipe run` draws it in the report.")
+
+
+COMMANDS = (sweep,)

@@ -1,0 +1,1 @@
+"""Solving scenarios over grids, random draws and many inputs. See docs/sweeps.md."""

@@ -1,0 +1,137 @@
+"""The cases of a sweep. Each is a function of its number and the seed, and of nothing else."""
+
+from __future__ import annotations
+
+import itertools
+import warnings
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sampipe.engine.dual import Array
+from sampipe.errors import InputError, listing, unknown
+from sampipe.experiments.sweeps.settings import SIZE, Distribution, Plan
+from sampipe.models.elasticities import Change
+from sampipe.models.shocks import parse_shocks
+
+_ELASTICITIES, _DATA = 0, 1  # separate streams of random numbers
+
+
+@dataclass(frozen=True)
+class Uncertain:
+    """One number that is drawn."""
+
+    target: str
+    at: Mapping[str, Sequence[str]]
+    multiplies: bool
+    distribution: Distribution
+
+    @property
+    def name(self) -> str:
+        members = "; ".join(listing(names, 3) for names in self.at.values())
+        return f"{self.target}[{members}]" if members else self.target
+
+
+@dataclass(frozen=True)
+class Point:
+    """One point of the grid."""
+
+    name: str
+    size: float
+    closure: Mapping[str, Any]
+    elasticities: tuple[Change, ...]
+
+    def shocks(self, stated: object) -> list[dict[str, Any]]:
+        """The shocks at this size: 0 is none, 1 is as stated, and 2 is twice as far."""
+        scaled: list[dict[str, Any]] = []
+        for shock in parse_shocks(stated):
+            entry, size = shock.model_dump(exclude_defaults=True), self.size
+            if size == 1:
+                scaled.append(entry)
+            elif shock.multiply is not None:
+                scaled.append(entry | {"multiply": 1 + size * (shock.multiply - 1)})
+            elif shock.add is not None:
+                scaled.append(entry | {"add": size * shock.add})
+            else:
+                end = entry.pop("set")
+                scaled += [entry | {"multiply": 1 - size}, entry | {"add": size * end}]
+        return scaled
+
+
+def grid_points(plan: Plan, elasticities: Collection[str]) -> list[Point]:
+    """Every combination. Keys that are neither the size nor an elasticity are closure keys."""
+    points = []
+    for values in itertools.product(*plan.grid.values()):
+        chosen = dict(zip(plan.grid, values, strict=True))
+        numbers = {k: _number(k, x) for k, x in chosen.items() if k == SIZE or k in elasticities}
+        shown = {**chosen, **{key: f"{x:g}" for key, x in numbers.items()}}
+        points.append(
+            Point(
+                ", ".join(f"{key}={value}" for key, value in shown.items()),
+                numbers.get(SIZE, 1.0),
+                {key: value for key, value in chosen.items() if key not in numbers},
+                tuple(Change(key, {}, False, x) for key, x in numbers.items() if key != SIZE),
+            )
+        )
+    if len({point.name for point in points}) < len(points):
+        raise InputError("the sweep's grid lists a value twice. Delete one.")
+    return points
+
+
+def _number(key: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise InputError(f"the sweep's grid, at {key}: '{value}' is not a number.") from None
+
+
+def uncertain_numbers(
+    plan: Plan, elasticities: Mapping[str, Sequence[str]], members: Mapping[str, Sequence[str]]
+) -> list[Uncertain]:
+    """`elasticities` gives each kind's dimensions, and `members` each dimension's members."""
+    found = []
+    for number, draw in enumerate(plan.vary, 1):
+        where = f"the sweep, at vary.{number}"
+        if draw.target not in elasticities:
+            raise unknown("elasticity", draw.target, elasticities, where)
+        for key in (*draw.at, *([draw.each] if draw.each else [])):
+            if key not in elasticities[draw.target]:
+                raise unknown(f"dimension of {draw.target}", key, elasticities[draw.target], where)
+        scopes = [draw.at]
+        if draw.each:
+            scopes = [
+                draw.at | {draw.each: [x]} for x in draw.at.get(draw.each, members[draw.each])
+            ]
+        if distribution := draw.multiply or draw.set:
+            found += [Uncertain(draw.target, at, draw.set is None, distribution) for at in scopes]
+    if len({number.name for number in found}) < len(found):
+        raise InputError("the sweep, at vary: an elasticity is drawn twice. Delete one entry.")
+    return found
+
+
+def uniforms(plan: Plan, count: int, draws: Sequence[int]) -> Array:
+    """For each draw, `count` numbers between 0 and 1."""
+    if plan.sampling == "random" or not count:
+        streams = (np.random.default_rng([plan.seed, _ELASTICITIES, draw]) for draw in draws)
+        shares = np.array([stream.random(count) for stream in streams])
+    else:
+        from scipy.stats import qmc
+
+        engine, first = qmc.Sobol(count, rng=plan.seed), min(draws)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that a part of the sequence is no power of two
+            block = (engine.fast_forward(first) if first else engine).random(max(draws) - first + 1)
+        shares = block[np.array(draws) - first]
+    return np.clip(shares, 1e-12, 1 - 1e-12)
+
+
+def disturbed(cells: Array, errors: Array, seed: int, draw: int) -> Array:
+    """Cells times lognormal noise with mean 1 and these relative errors. Signs and zeros stay."""
+    present = np.nonzero(cells)
+    spread = np.sqrt(np.log1p(errors[present] ** 2))
+    noise = np.random.default_rng([seed, _DATA, draw]).standard_normal(len(spread))
+    drawn = cells.copy()
+    drawn[present] *= np.exp(spread * noise - spread**2 / 2)
+    return drawn

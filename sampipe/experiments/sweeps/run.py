@@ -1,0 +1,258 @@
+"""A whole sweep: check it, share it out, keep what finishes, and sum it up."""
+
+from __future__ import annotations
+
+import base64
+import contextlib
+import hashlib
+import json
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, is_dataclass, replace
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel
+
+from sampipe.balancing.balance import balance
+from sampipe.errors import InputError, SampipeError, listing
+from sampipe.experiments.sweeps import summary
+from sampipe.experiments.sweeps.design import grid_points, uncertain_numbers
+from sampipe.experiments.sweeps.work import (
+    Batch,
+    Job,
+    Source,
+    asked,
+    calibrated,
+    chosen_variables,
+    ready,
+)
+from sampipe.experiments.sweeps.workers import run_batches
+from sampipe.files import store
+from sampipe.models import registry
+from sampipe.models.elasticities import Change
+from sampipe.models.model import Model
+from sampipe.sam import SAM
+
+MANIFEST = "manifest.json"
+TABLES = ("summary", "drivers", "cases")
+RESULTS = "results.parquet"
+
+_BATCH = 5  # cases. It is the same for any number of workers, so a sweep can resume on others.
+_PIECE = 50_000  # rows of results held at once
+
+Progress = Callable[[int, int], None]  # cases done, and cases in all
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep:
+    """A finished sweep. All values are percent changes from the base.
+
+    `summary` has each outcome's interval and agreement in sign, `drivers` the inputs behind its
+    spread, and `cases` a row for each case and scenario, solved or not.
+    """
+
+    summary: pd.DataFrame
+    drivers: pd.DataFrame
+    cases: pd.DataFrame
+    about: Mapping[str, Any]
+    _results: Path | pd.DataFrame
+
+    @property
+    def failures(self) -> pd.DataFrame:
+        return self.cases[~self.cases["solved"]]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Every result: case, scenario, variable, index1 to index3, value."""
+        found = self._results
+        return store.read_parquet(found)[0] if isinstance(found, Path) else found.copy()
+
+    def __repr__(self) -> str:
+        failed = self.failures
+        lines = [f"{len(self.cases):,} solves, of which {len(failed):,} failed."]
+        if len(failed):
+            reasons = failed["message"].str.split("\n").str[0].value_counts()
+            lines += [f"  {count:,} x {reason}" for reason, count in reasons.head(3).items()]
+        gdp = self.summary[self.summary["variable"] == "GDPMP"]
+        for row in gdp.head(12).to_dict("records"):
+            name = ", ".join(filter(None, (row[key] for key in summary.GROUP)))
+            span = f" ({self.about['interval']:.0%} from {row['low']:+.3f} to {row['high']:+.3f})"
+            lines.append(f"{name}: real GDP {row['median']:+.3f}%{span * (row['solved'] > 1)}.")
+        return "\n".join(lines)
+
+
+def read_sweep(folder: Path) -> Sweep:
+    tables = [store.read_parquet(folder / f"{name}.parquet")[0] for name in TABLES]
+    return Sweep(
+        tables[0], tables[1], tables[2], store.read_json(folder / MANIFEST), folder / RESULTS
+    )
+
+
+def sweep(
+    job: Job,
+    sources: Mapping[str, Source],
+    folder: Path | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+    basis: Mapping[str, Any] | None = None,
+) -> Sweep:
+    """Run what `folder` does not hold yet. `basis` is whatever else the results rest on."""
+    if folder is None:
+        with tempfile.TemporaryDirectory() as scratch:
+            done = sweep(job, sources, Path(scratch), workers, scheduler, progress, basis)
+            return replace(done, _results=done.to_frame())
+    if workers is not None and (not isinstance(workers, int) or workers < 1):
+        raise InputError(f"workers is {workers!r}, but must be a whole number, 1 or more.")
+    name = _fingerprint([job, sources, basis])[:16]
+    files = [MANIFEST, RESULTS, *(f"{table}.{x}" for table in TABLES for x in ("parquet", "csv"))]
+    whole = all((folder / file).is_file() for file in files)
+    if whole and store.read_json(folder / MANIFEST).get("sweep_id") == name:
+        return read_sweep(folder)
+
+    job = _checked(job, sources)
+    parts, each = folder / "unfinished" / name, job.cases_per_source
+    starts = range(0, each, _BATCH)
+    batches = [
+        Batch(
+            k * len(starts) + n,
+            label,
+            source,
+            range(k * each + i, k * each + min(i + _BATCH, each)),
+        )
+        for k, (label, source) in enumerate(sources.items())
+        for n, i in enumerate(starts)
+    ]
+    waiting = [batch for batch in batches if not _part(parts, batch.number).exists()]
+    left, total = sum(len(batch.cases) for batch in waiting), each * len(sources)
+    report = progress or (lambda done, total: None)
+    report(total - left, total)
+    workers = 1 if len(waiting) <= 1 else workers
+    for number, cases, results in run_batches(job, iter(waiting), workers, scheduler):
+        # One file holds both tables, so a batch is kept whole or not at all.
+        about = {"cases": base64.b64encode(store.parquet_bytes(cases, "cases")).decode()}
+        store.write_bytes(_part(parts, number), store.parquet_bytes(results, "results", about))
+        left -= len(batches[number].cases)
+        report(total - left, total)
+
+    record: dict[str, Any] = {
+        "format_version": store.FORMAT_VERSION,
+        "sweep_id": name,
+        "model": job.model,
+    }
+    record |= {**job.plan.model_dump(mode="json", exclude_none=True), "basis": basis}
+    _gather(job, folder, [_part(parts, batch.number) for batch in batches], len(starts), record)
+    shutil.rmtree(parts, ignore_errors=True)
+    with contextlib.suppress(OSError):
+        parts.parent.rmdir()
+    return read_sweep(folder)
+
+
+def _part(parts: Path, number: int) -> Path:
+    return parts / f"{number:07}.parquet"
+
+
+def _checked(job: Job, sources: Mapping[str, Source]) -> Job:
+    """Fill in the job from a first model, so that a misspelling fails once and at once."""
+    # The solvers agree, and the direct one is the quicker by far.
+    if job.balancing.get("solver", "auto") == "auto":
+        job = replace(job, balancing={**job.balancing, "solver": "direct"})
+    with ready(job) as opened:
+        sam, model = _first_model(opened, sources)
+        kinds = getattr(import_module(registry.MODELS[job.model]), "ELASTICITIES", {})
+        symbols = model._symbols.values()
+        members = {d.name: d.labels for symbol in symbols for d in symbol.index.dimensions}
+        points = grid_points(job.plan, kinds)
+        dimensions = {name: kind.dimensions for name, kind in kinds.items()}
+        uncertain = uncertain_numbers(job.plan, dimensions, members)
+        typical = [
+            Change(x.target, x.at, x.multiplies, x.distribution.quantile(0.5)) for x in uncertain
+        ]
+        if changes := [*(change for point in points for change in point.elasticities), *typical]:
+            calibrated(opened, sam, changes)
+    for name, scenario in job.scenarios.items():
+        for point in points:
+            try:
+                model._check(*asked(scenario, point))
+            except InputError as error:
+                at = f" at {point.name}" if point.name else ""
+                raise InputError(f"the sweep, scenario {name}{at}, {error}") from None
+    variables = chosen_variables(model, job.plan.variables)
+    return replace(job, points=points, uncertain=uncertain, variables=variables)
+
+
+def _first_model(job: Job, sources: Mapping[str, Source]) -> tuple[SAM, Model]:
+    errors: list[SampipeError] = []
+    for source in sources.values():
+        try:
+            sam = balance(source if isinstance(source, SAM) else source(), **job.balancing).sam
+            return sam, calibrated(job, sam, ())
+        except SampipeError as error:
+            errors.append(error)
+    if len(errors) == 1:
+        raise errors[0]
+    raise InputError(f"None of the sweep's inputs can be modelled: {listing(errors, 2, ' ')}")
+
+
+def _gather(
+    job: Job, folder: Path, parts: Sequence[Path], per_source: int, about: Mapping[str, Any]
+) -> None:
+    """Join the parts, a few at a time, into the stored tables."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    def pieces(files: Sequence[Path]) -> Iterator[pd.DataFrame]:
+        held: list[pd.DataFrame] = []
+        for file in files:
+            held.append(store.read_parquet(file)[0])
+            if sum(map(len, held)) >= _PIECE or file == files[-1]:
+                yield pd.concat(held, ignore_index=True)
+                held = []
+
+    def cases_in(file: Path) -> pd.DataFrame:
+        return store.parse_parquet(
+            base64.b64decode(store.read_parquet(file)[1]["cases"]), str(file)
+        )[0]
+
+    found: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
+    for start in range(0, len(parts), per_source):
+        mine = parts[start : start + per_source]
+        cases = pd.concat(map(cases_in, mine), ignore_index=True)
+        names = [number.name for number in job.uncertain]
+        tables = summary.summarise(partial(pieces, mine), cases, names, job.plan.interval)
+        for name, table in zip(TABLES, (*tables, cases), strict=True):
+            found[name].append(table)
+
+    joined, first = parts[0].with_name(RESULTS), pq.read_schema(parts[0]).remove_metadata()
+    with pq.ParquetWriter(joined, first, store_schema=False) as writer:
+        for piece in pieces(parts):
+            writer.write_table(pa.Table.from_pandas(piece, first, preserve_index=False))
+        header = {"format_version": store.FORMAT_VERSION, "kind": "results"}
+        writer.add_key_value_metadata({"sampipe": json.dumps(header)})
+    (folder / MANIFEST).unlink(missing_ok=True)
+    joined.replace(folder / RESULTS)
+    for name, tables_of_sources in found.items():
+        table = pd.concat(tables_of_sources, ignore_index=True)
+        store.write_files(folder, store.table_files(name, table))
+    store.write_bytes(folder / MANIFEST, store.json_bytes(about))
+
+
+def _fingerprint(thing: Any) -> str:
+    """A hash of a value's content, the same in every process."""
+    if isinstance(thing, BaseModel):
+        thing = thing.model_dump()
+    elif isinstance(thing, pd.DataFrame):
+        thing = thing.to_csv()
+    elif is_dataclass(thing):
+        thing = {field.name: getattr(thing, field.name) for field in fields(thing) if field.compare}
+    if isinstance(thing, Mapping):
+        thing = list(thing.items())
+    if isinstance(thing, list | tuple):
+        thing = "".join(map(_fingerprint, thing))
+    data = thing.tobytes() if isinstance(thing, np.ndarray) else thing
+    return hashlib.sha256(data if isinstance(data, bytes) else repr(data).encode()).hexdigest()

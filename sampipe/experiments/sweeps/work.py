@@ -1,0 +1,194 @@
+"""Solving a batch of cases. This is all that a worker does, and it needs no shared disk."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+import sampipe
+from sampipe.balancing.balance import balance, error_factors
+from sampipe.errors import InputError, SampipeError, SampipeWarning, unknown
+from sampipe.experiments.sweeps.design import Point, Uncertain, disturbed, uniforms
+from sampipe.experiments.sweeps.settings import Plan
+from sampipe.files.parcel import opened
+from sampipe.models import registry
+from sampipe.models.elasticities import Change, Changed
+from sampipe.models.model import Model
+from sampipe.models.solution import Solution
+from sampipe.models.symbols import long_table, percent_change
+from sampipe.sam import SAM
+
+Source = SAM | Callable[[], SAM]
+
+OUTCOME = ["variable", "index1", "index2", "index3"]
+_NO_RESULTS = {"case": "int64", **dict.fromkeys(["scenario", *OUTCOME], "str"), "value": "float64"}
+
+
+@dataclass(frozen=True)
+class Job:
+    """What every case shares. Files among `inputs` and `balancing` travel as parcels."""
+
+    plan: Plan
+    model: str
+    inputs: Mapping[str, Any]
+    balancing: Mapping[str, Any]
+    scenarios: Mapping[str, Mapping[str, Any]]
+    points: Sequence[Point] = ()
+    uncertain: Sequence[Uncertain] = ()
+    variables: Sequence[str] = ()
+    version: str = sampipe.__version__
+
+    @property
+    def cases_per_source(self) -> int:
+        return max(self.plan.draws, 1) * len(self.points)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive cases of one source. Within a source the grid changes fastest."""
+
+    number: int
+    name: str
+    source: Source
+    cases: range
+
+
+def calibrated(job: Job, sam: SAM, changes: Sequence[Change]) -> Model:
+    inputs = dict(job.inputs)
+    if changes:
+        inputs["elasticities"] = Changed(inputs.get("elasticities"), tuple(changes))
+    return registry.calibrate(sam, job.model, **inputs)
+
+
+def asked(scenario: Mapping[str, Any], point: Point) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+    """A scenario's shocks and closure at a point of the grid."""
+    return point.shocks(scenario.get("shocks")), {
+        **(scenario.get("closure") or {}),
+        **point.closure,
+    }
+
+
+@contextlib.contextmanager
+def ready(job: Job) -> Iterator[Job]:
+    """The job with its files at hand. One BLAS thread gives the same digits on any machine."""
+    from threadpoolctl import threadpool_limits
+
+    if job.version != sampipe.__version__:
+        raise InputError(
+            f"A worker has sampipe {sampipe.__version__}, but the sweep was started with "
+            f"{job.version}. Install the same version everywhere."
+        )
+    with (
+        opened(job.inputs) as inputs,
+        opened(job.balancing) as balancing,
+        threadpool_limits(1),
+        warnings.catch_warnings(),
+    ):
+        warnings.simplefilter("ignore", SampipeWarning)  # each case records its own
+        yield replace(job, inputs=inputs, balancing=balancing)
+
+
+def run_batch(job: Job, batch: Batch) -> tuple[int, pd.DataFrame, pd.DataFrame]:
+    """The batch's number, a row for each case and scenario, and the results of those solved."""
+    rows: list[dict[str, Any]] = []
+    results = [pd.DataFrame(columns=list(_NO_RESULTS)).astype(_NO_RESULTS)]
+    places = [divmod(case % job.cases_per_source, len(job.points)) for case in batch.cases]
+    shares = uniforms(job.plan, len(job.uncertain), [draw for draw, _ in places])
+    with ready(job) as job:
+        economy = _Economy(job, batch.source)
+        for case, (draw, at), share in zip(batch.cases, places, shares, strict=True):
+            point = job.points[at]
+            drawn = [
+                Change(x.target, x.at, x.multiplies, x.distribution.quantile(u))
+                for x, u in zip(job.uncertain, share.tolist(), strict=True)
+            ]
+            numbers = {x.name: c.value for x, c in zip(job.uncertain, drawn, strict=True)}
+            for name, scenario in job.scenarios.items():
+                row = {"case": case, "input": batch.name, "point": point.name, "draw": draw}
+                try:
+                    model = economy.model(draw, (*point.elasticities, *drawn))
+                    solution = model.solve(*asked(scenario, point))
+                    results.append(
+                        outcomes(solution, job.variables).assign(case=case, scenario=name)
+                    )
+                    solved, message = True, " ".join(solution.warnings)
+                except SampipeError as error:
+                    solved, message = False, str(error)
+                rows.append(
+                    {**row, "scenario": name, "solved": solved, "message": message, **numbers}
+                )
+    return batch.number, pd.DataFrame(rows), pd.concat(results, ignore_index=True)
+
+
+class _Economy:
+    """One source's SAM and model, each made again only when what it rests on changes."""
+
+    def __init__(self, job: Job, source: Source) -> None:
+        self._job, self._source = job, source
+        self._made: dict[str, tuple[object, Any]] = {}
+
+    def _once(self, what: str, key: object, make: Callable[[], Any]) -> Any:
+        if what not in self._made or self._made[what][0] != key:
+            try:
+                self._made[what] = key, make()
+            except SampipeError as error:
+                self._made[what] = key, error
+        if isinstance(made := self._made[what][1], SampipeError):
+            raise made
+        return made
+
+    def model(self, draw: int, changes: Sequence[Change]) -> Model:
+        job, source = self._job, self._source
+        raw = self._once("raw", None, lambda: source if isinstance(source, SAM) else source())
+        draw = draw if job.plan.data_error else 0
+        sam = self._once("sam", draw, lambda: self._balanced(raw, draw))
+        return self._once("model", (draw, changes), lambda: calibrated(job, sam, changes))
+
+    def _balanced(self, sam: SAM, draw: int) -> SAM:
+        plan, options = self._job.plan, self._job.balancing
+        if plan.data_error:
+            factors = self._once(
+                "errors", None, lambda: error_factors(sam, options.get("constraints"))
+            )
+            cells = disturbed(sam.values, plan.data_error * factors, plan.seed, draw)
+            sam = replace(sam, values=cells, history=())
+        return balance(sam, **options).sam
+
+
+def outcomes(solution: Solution, variables: Sequence[str]) -> pd.DataFrame:
+    """Percent changes: real GDP and its parts, welfare, and the chosen variables."""
+    gdp, welfare = solution.tables["gdp"], solution.tables["welfare"]
+    everyone = 100 * welfare["EV"].sum() / welfare["base_spending"].sum()
+    names = [*gdp["item"], "EV", *["EV_household"] * len(welfare)]
+    members = [""] * (len(gdp) + 1) + welfare["household"].tolist()
+    values = [*gdp["real_percent_change"], everyone, *welfare["EV_percent"]]
+    table = pd.DataFrame(
+        {"variable": names, "index1": members, "index2": "", "index3": "", "value": values}
+    )
+    if symbols := [solution._symbols[name] for name in variables]:
+        change = {
+            s.name: percent_change(solution._base[s.name], solution._values[s.name])
+            for s in symbols
+        }
+        table = pd.concat([table, long_table(symbols, {"value": change})], ignore_index=True)
+    return table
+
+
+def chosen_variables(model: Model, named: Sequence[str] | None) -> list[str]:
+    """The variables named, or else output by sector, factor prices and the exchange rate."""
+    known = {name: s for name, s in model._symbols.items() if s.kind == "variable"}
+    for name in named or ():
+        if name not in known:
+            raise unknown("variable", name, known, "the sweep, at variables")
+    if named is not None:
+        return list(dict.fromkeys(named))
+    first: dict[tuple[str, ...], str] = {}
+    for name, symbol in known.items():
+        first.setdefault((symbol.unit, *(d.name for d in symbol.index.dimensions)), name)
+    wanted = [("price",), ("price", "factor"), ("quantity", "activity"), ("quantity", "sector")]
+    return [first[kind] for kind in wanted if kind in first]

@@ -1,0 +1,88 @@
+"""Sharing batches among this machine's cores, or a Dask cluster's workers."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+
+import pandas as pd
+
+from sampipe.errors import InputError, SolveError
+from sampipe.experiments.sweeps.work import Batch, Job, run_batch
+
+Done = tuple[int, pd.DataFrame, pd.DataFrame]
+
+_CONNECT_SECONDS = 10
+
+
+def run_batches(
+    job: Job, batches: Iterator[Batch], workers: int | None, scheduler: str | None
+) -> Iterator[Done]:
+    """Batches as they finish. Few are under way at once, which keeps memory flat."""
+    if scheduler:
+        return _on_cluster(job, batches, scheduler)
+    return _on_this_machine(job, batches, workers)
+
+
+def _on_this_machine(job: Job, batches: Iterator[Batch], workers: int | None) -> Iterator[Done]:
+    import joblib
+    from joblib.externals.loky.process_executor import TerminatedWorkerError
+
+    parallel = joblib.Parallel(
+        workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
+    )
+    try:
+        yield from parallel(joblib.delayed(run_batch)(job, batch) for batch in batches)
+    except TerminatedWorkerError:
+        raise SolveError(
+            "A worker was killed, most often for want of memory. Finished draws are kept: run "
+            "the sweep again, with fewer workers."
+        ) from None
+
+
+def _on_cluster(job: Job, batches: Iterator[Batch], scheduler: str) -> Iterator[Done]:
+    try:
+        import distributed
+    except ImportError:
+        raise InputError(
+            "A cluster needs Dask. Install sampipe with its `dask` extra, here and on each worker."
+        ) from None
+    try:
+        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`, "
+            "and give the address that it prints."
+        ) from None
+    with client:
+        # Dask runs a lost worker's batches again elsewhere.
+        pending = distributed.as_completed(loop=client.loop)
+
+        def top_up() -> None:
+            room = max(2, 2 * sum(client.nthreads().values())) - pending.count()
+            for batch in itertools.islice(batches, max(room, 0)):
+                pending.add(
+                    client.submit(_Call(job, batch), key=f"sweep-{client.id}-{batch.number}")
+                )
+
+        try:
+            top_up()
+            for future in pending:
+                yield future.result()
+                future.release()
+                top_up()
+        except (OSError, distributed.KilledWorker, CancelledError) as error:
+            raise SolveError(
+                f"The cluster failed ({error}). Finished draws are kept: run the sweep again."
+            ) from None
+
+
+class _Call:
+    """A batch as one opaque task, since Dask would look inside plain arguments for other tasks."""
+
+    def __init__(self, job: Job, batch: Batch) -> None:
+        self._job, self._batch = job, batch
+
+    def __call__(self) -> Done:
+        return run_batch(self._job, self._batch)

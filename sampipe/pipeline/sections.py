@@ -1,0 +1,59 @@
+"""The report's sections on what the optional stages stored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from markupsafe import Markup
+
+from sampipe.experiments.sweeps.run import MANIFEST, read_sweep
+from sampipe.files import store
+from sampipe.pipeline.project import Project
+from sampipe.pipeline.stages import multipliers, sweep
+from sampipe.pipeline.stages.calibrate import CALIBRATION
+from sampipe.reports.results import table_html
+from sampipe.reports.table import Table
+from sampipe.reports.uncertainty import sweep_section
+
+_MOST_INDUSTRIES = 40
+_MEASURES = {
+    "output": "output",
+    "value_added": "value added",
+    "income": "labour income",
+    "jobs": "jobs",
+}
+
+
+def optional_sections(project: Project) -> Iterator[tuple[str, Markup]]:
+    if "sweep" in project.settings:
+        sam = project.load_sam(f"{CALIBRATION}/sam")
+        names = store.read_parquet(project.made(f"{CALIBRATION}/names.parquet"))[0]
+        meanings = dict(zip(names["name"], names["description"], strict=True))
+        done = read_sweep(project.made(f"{sweep.FOLDER}/{MANIFEST}").parent)
+        accounts = dict(zip(sam.names, sam.descriptions, strict=True))
+        yield "How sure are the results?", sweep_section(done, meanings, accounts)
+    if "multipliers" in project.settings:
+        yield "Multipliers", Markup("").join(map(table_html, _multiplier_tables(project)))
+
+
+def _multiplier_tables(project: Project) -> Iterator[Table]:
+    heading = store.read_json(project.made(f"{multipliers.FOLDER}/{multipliers.ABOUT}"))["heading"]
+    found, impacts = (
+        store.read_parquet(project.made(f"{multipliers.FOLDER}/{name}.parquet"))[0]
+        for name in ("multipliers", "impacts")
+    )
+    measures = [name for name in _MEASURES if name in found]
+    found = found[found["role"] == "activity"].set_index("account")
+    shown = found.nlargest(_MOST_INDUSTRIES, "output")
+    cut = f" These are the {len(shown)} largest of {len(found)}." * (len(shown) < len(found))
+    yield Table(
+        "Effects of one more unit of an industry's output, at fixed prices",
+        "per unit",
+        shown[measures].rename(columns=_MEASURES),
+        dict(zip(shown.index, shown["description"], strict=True)),
+        note=heading + cut,
+        changes=False,
+    )
+    for name, table in impacts.groupby("impact", sort=False):
+        frame = table.set_index("effect")[measures].rename(columns=_MEASURES)
+        yield Table(f"Impact of {name}", "in the SAM's units", frame, changes=False)

@@ -1,0 +1,89 @@
+"""Scenarios over grids, random draws and many inputs. This stage is optional."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from pydantic import Field
+
+from sampipe.errors import InputError, SolveError, unknown
+from sampipe.experiments.sweeps.run import MANIFEST, RESULTS, TABLES, Progress, Sweep, sweep
+from sampipe.experiments.sweeps.settings import Names, Plan
+from sampipe.experiments.sweeps.work import Job, Source
+from sampipe.files.parcel import Parcel
+from sampipe.pipeline.manifest import software
+from sampipe.pipeline.many import many_inputs, watched
+from sampipe.pipeline.project import Project, Stage, StageSettings, both
+from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
+from sampipe.pipeline.stages.aggregate import AGGREGATED
+from sampipe.pipeline.stages.balance import options
+from sampipe.pipeline.stages.validate import FINDINGS
+
+FOLDER = "model/sweep"
+
+
+class Settings(Plan, StageSettings):
+    """`inputs` gives several values for settings of `ingest`, such as `year` or `file`."""
+
+    scenarios: Names | None = None
+    inputs: dict[str, Names] = Field(default_factory=dict)
+
+    def files(self) -> list[str]:
+        return watched(self.inputs)
+
+
+def _scenarios(project: Project, chosen: list[str] | None) -> dict[str, dict[str, Any]]:
+    known = read_scenarios(project)
+    for name in chosen or ():
+        if name not in known:
+            raise unknown("scenario", name, known, "params.yaml, under sweep")
+    found = {name: known[name].model_dump(exclude_defaults=True) for name in chosen or known}
+    for name, scenario in found.items():
+        scenario.pop("description", None)
+        if set(scenario) - {"shocks", "closure"}:
+            raise InputError(
+                f"{SCENARIOS}: {name} runs over several years, and a sweep solves one. "
+                "List the others under `sweep: scenarios:`."
+            )
+    return found
+
+
+def run_sweep(
+    project: Project,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Sweep:
+    settings, model = project.settings["sweep"], project.settings["calibrate"]
+    files = {"elasticities": model.elasticities, **model.data}
+    job = Job(
+        Plan(**settings.model_dump(include=set(Plan.model_fields))),
+        model.model,
+        model.options | {key: Parcel.of(project.path(x)) for key, x in files.items() if x},
+        options(project),
+        _scenarios(project, settings.scenarios),
+    )
+    sources: dict[str, Source] = dict(many_inputs(project, settings.inputs))
+    sources = sources or {"": project.load_sam(AGGREGATED)}
+    folder, basis = project.path(FOLDER), software(project, "sweep")
+    done = sweep(job, sources, folder, workers, scheduler, progress, basis)
+    if not done.cases["solved"].any():
+        raise SolveError(f"{done!r}\n{FOLDER}/cases.csv gives each reason.")
+    return done
+
+
+def run(project: Project) -> Iterator[str]:
+    yield repr(run_sweep(project))
+
+
+STAGE = Stage(
+    "sweep",
+    Settings,
+    run,
+    [f"{AGGREGATED}.parquet", FINDINGS, SCENARIOS],
+    [f"{FOLDER}/{name}" for name in (MANIFEST, RESULTS, *both(*TABLES))],
+    ["experiments"],
+    rests_on=["ingest", "aggregate", "balance", "calibrate"],
+    optional=True,
+)

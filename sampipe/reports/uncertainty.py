@@ -1,0 +1,111 @@
+"""The report's section on a sweep: intervals, agreement in sign, drivers and failures."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from sampipe.experiments.sweeps.run import Sweep
+from sampipe.experiments.sweeps.summary import GROUP
+from sampipe.models.tables import GDP_ITEMS
+from sampipe.reports import figures
+from sampipe.reports.page import render
+from sampipe.reports.table import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_HEADLINES = {"GDPMP": "Real GDP", "EV": "Welfare of all households"}
+_MOST_BARS = 30
+_MOST_GROUPS = 12  # that get a table of their own
+_MOST_ROWS = 20
+
+
+def intervals(rows: pd.DataFrame, labels: list[str], title: str, unit: str) -> Figure:
+    """A dot at each median and a line over each interval."""
+    from matplotlib.ticker import MaxNLocator
+
+    labels = [figures.short(label, 52) for label in labels]
+    height, left = 1.1 + 0.27 * len(rows), (0.3 + 0.07 * max(map(len, labels))) / 8
+    with figures.style():
+        figure = figures.canvas(title, unit, height)
+        axes = figure.add_axes((left, 0.4 / height, 0.97 - left, 1 - 1.05 / height))
+        places = np.arange(len(rows))
+        axes.axvline(0, color=figures.QUIET, linewidth=0.7)
+        axes.hlines(places, rows["low"], rows["high"], color=figures.RISE, linewidth=2.5, alpha=0.6)
+        axes.plot(rows["median"], places, "o", color=figures.INK, markersize=4)
+        axes.set_yticks(places, labels, color=figures.INK)
+        axes.set_ylim(len(rows) - 0.5, -0.5)
+        axes.xaxis.set_major_locator(MaxNLocator(5))
+        axes.tick_params(axis="y", length=0)
+        axes.spines["left"].set_visible(False)
+    return figure
+
+
+def _groups(table: pd.DataFrame) -> list[str]:
+    return [", ".join(filter(None, key)) for key in table[GROUP].to_numpy().tolist()]
+
+
+def sweep_section(sweep: Sweep, meanings: Mapping[str, str], accounts: Mapping[str, str]) -> Markup:
+    """`meanings` describes the model's variables, and `accounts` the SAM's accounts."""
+    summary, drawn = sweep.summary, bool(sweep.about["draws"])
+    span = f"{sweep.about['interval']:.0%}"
+    names = {
+        **meanings,
+        **{k: f"real {x}" for k, x in GDP_ITEMS.items()},
+        "EV_household": "welfare",
+    }
+    names |= {"EV": "welfare of all households", "IMPORTS": "real imports"}
+    pictures = []
+    for variable, title in _HEADLINES.items():
+        if len(rows := summary[summary["variable"] == variable]):
+            unit = "% change" + (f"; median and the middle {span} of draws" if drawn else "")
+            if len(rows) > _MOST_BARS:
+                unit += f"; {_MOST_BARS} of {len(rows):,} cases, evenly spaced in rank"
+                ranks = np.linspace(0, len(rows) - 1, _MOST_BARS).astype(int)
+                rows = rows.sort_values("median", kind="stable").iloc[ranks]
+            svg = figures.to_bytes(intervals(rows, _groups(rows), title, unit), "svg")
+            pictures.append(figures.image(svg, f"{title} in each case of the sweep"))
+    if len(drivers := sweep.drivers[sweep.drivers["variable"] == "EV"]):
+        shares = drivers.assign(group=_groups(drivers)).pivot_table(
+            "share", "driver", "group", sort=False
+        )
+        table = Table(
+            "What drives the spread in welfare",
+            "% of its variance",
+            100 * shares.iloc[:, :_MOST_GROUPS],
+        )
+        svg = figures.to_bytes(figures.bars(table.ranked(), 12), "svg")
+        pictures.append(figures.image(svg, "Each input's share of the variance of welfare"))
+
+    tables: dict[str, list[dict[Any, Any]]] = {}
+    for group, rows in list(summary.groupby(np.array(_groups(summary)), sort=False))[:_MOST_GROUPS]:
+        weight = rows[["low", "high"]].abs().max(axis=1) + 1e9 * rows["variable"].isin(_HEADLINES)
+        rows = rows.loc[weight[weight > 1e-8].nlargest(_MOST_ROWS).index]
+        labels = [
+            ": ".join(
+                filter(None, (names.get(v, v), ", ".join(accounts.get(i) or i for i in index if i)))
+            )
+            for v, *index in rows[["variable", "index1", "index2", "index3"]].to_numpy().tolist()
+        ]
+        tables[str(group)] = rows.assign(label=labels).to_dict("records")
+    failed = sweep.failures
+    reasons = failed.assign(
+        group=_groups(failed), reason=[x.split("\n")[0] for x in failed["message"]]
+    )
+    page = render(
+        "sweep.html",
+        about=sweep.about,
+        span=span,
+        solves=len(sweep.cases),
+        failed=len(failed),
+        warned=int((sweep.cases["solved"] & (sweep.cases["message"] != "")).sum()),
+        reasons=reasons.groupby(["group", "reason"]).size().nlargest(_MOST_ROWS).to_dict(),
+        pictures=pictures,
+        tables=tables,
+    )
+    return Markup(page)

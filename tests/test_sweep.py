@@ -1,0 +1,209 @@
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import ZIMBABWE, edit
+
+import sampipe as sp
+from sampipe.experiments.sweeps import run, summary, work
+from sampipe.experiments.sweeps.design import disturbed, uniforms
+from sampipe.experiments.sweeps.settings import Distribution, Plan
+
+FREE_TRADE = {"free": {"shocks": [{"target": "tm", "set": 0}]}}
+ARMINGTON = {"target": "sigma_armington", "multiply": {"uniform": [0.5, 1.5]}}
+DRAWS = {
+    "draws": 30,
+    "data_error": 0.02,
+    "vary": [ARMINGTON],
+    "calibrate": {"elasticities": ZIMBABWE / "model/elasticities.csv"},
+}
+
+
+def stored(folder):
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
+@pytest.fixture(scope="module")
+def alone(zimbabwe, tmp_path_factory):
+    """The files of a sweep on one worker."""
+    folder = tmp_path_factory.mktemp("sweep")
+    assert sp.sweep(zimbabwe, FREE_TRADE, folder=folder, workers=1, **DRAWS).failures.empty
+    return stored(folder)
+
+
+def real_gdp(solution):
+    return solution.gdp.set_index("item")["real_percent_change"]["GDPMP"]
+
+
+def test_a_grid_gives_what_single_solves_give(invented):
+    grid = {"size": [0.5, 1], "sigma_cet": [1, 3], "government": ["GOV-1", "GOV-3"]}
+    found = sp.sweep(invented, FREE_TRADE, grid=grid, workers=1).summary
+    found = found[found["variable"] == "GDPMP"].set_index("point")["median"]
+    model = sp.calibrate(invented, elasticities={"sigma_cet": 3})
+    single = model.solve([{"target": "tm", "multiply": 0.5}], {"government": "GOV-3"})
+    assert len(found) == 8
+    assert found["size=0.5, sigma_cet=3, government=GOV-3"] == pytest.approx(real_gdp(single))
+
+
+def test_a_draw_can_be_repeated_by_hand_and_the_driver_is_found(invented):
+    vary = [
+        {"target": "sigma_armington", "set": {"triangular": [0.5, 2, 4]}},
+        {"target": "sigma_output_aggregation", "set": {"lognormal": [4, 0.1]}},
+    ]
+    done = sp.sweep(invented, FREE_TRADE, draws=16, sampling="sobol", vary=vary, workers=1)
+    case = done.cases.iloc[7]
+    model = sp.calibrate(invented, elasticities={x["target"]: case[x["target"]] for x in vary})
+    gdp = done.to_frame().query("variable == 'GDPMP'")["value"]
+    assert gdp.iloc[7] == pytest.approx(real_gdp(model.solve(**FREE_TRADE["free"])))
+    row = done.summary.query("variable == 'GDPMP'").iloc[0]
+    assert [row["low"], row["high"]] == pytest.approx(np.quantile(gdp, [0.05, 0.95]))
+    top = done.drivers.query("variable == 'IMPORTS'").iloc[0]
+    assert (top["driver"], top["share"]) == ("sigma_armington", pytest.approx(1, abs=0.02))
+
+
+def test_drivers_and_signs_in_closed_form(monkeypatch):
+    monkeypatch.setattr(summary, "_HELD", 1)  # one outcome to a pass
+    a, b, noise = np.random.default_rng(0).standard_normal((3, 20_000))
+    keys = {"case": np.arange(len(a)), "scenario": "s"}
+    cases = pd.DataFrame({**keys, "input": "", "point": "", "solved": True, "a": a, "b": b})
+    blank = dict.fromkeys(["index1", "index2", "index3"], "")
+    pieces = [
+        pd.DataFrame({**keys, "variable": name, **blank, "value": value})
+        for name, value in (("y", 2 * a + b + noise), ("z", 1 + a))
+    ]
+    table, drivers = summary.summarise(lambda: iter(pieces), cases, ["a", "b"], 0.9)
+    shares = drivers.query("variable == 'y'").set_index("driver")["share"]
+    assert shares[["a", "b", summary.REST]].tolist() == pytest.approx(
+        [4 / 6, 1 / 6, 1 / 6], abs=0.01
+    )
+    assert table["same_sign"][1] == pytest.approx(stats.norm.cdf(1), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("stated", "reference"),
+    [
+        ({"uniform": [1, 4]}, stats.uniform(1, 3)),
+        ({"triangular": [1, 2, 5]}, stats.triang(0.25, 1, 4)),
+        ({"lognormal": [2, 0.3]}, stats.lognorm(0.3, scale=2)),
+        ({"normal": [1, 2]}, stats.truncnorm(-0.5, np.inf, 1, 2)),
+    ],
+)
+def test_distributions_match_scipy(stated, reference):
+    shares = [0.01, 0.2, 0.5, 0.9]
+    found = [Distribution(**stated).quantile(share) for share in shares]
+    np.testing.assert_allclose(found, reference.ppf(shares))
+
+
+def test_random_numbers_depend_on_the_draw_alone():
+    plan = Plan(sampling="sobol", seed=3)
+    assert np.array_equal(uniforms(plan, 3, range(12))[7:], uniforms(plan, 3, range(7, 12)))
+    cells = disturbed(np.full((300, 300), -2.0), np.full((300, 300), 0.3), 0, 1)
+    assert [cells.mean(), cells.std()] == pytest.approx([-2, 0.6], rel=0.01)
+
+
+def test_failures_are_counted_and_explained(invented):
+    ruin = {"ruin": {"shocks": [{"target": "FSAV", "add": -1}]}}
+    done = sp.sweep(invented, ruin, grid={"size": [1, 1e6]}, workers=1)
+    assert done.cases["solved"].tolist() == [True, False]
+    assert "1 failed" in repr(done)
+    assert "No solution" in done.failures["message"].item()
+
+
+@pytest.mark.parametrize(
+    ("plan", "message"),
+    [
+        ({"draws": 5, "vary": [{**ARMINGTON, "target": "sigma_armingtn"}]}, "'sigma_armington'"),
+        ({"draws": 5, "vary": [{**ARMINGTON, "at": {"commodity": "c_fod"}}]}, "'c_food'"),
+        ({"grid": {"goverment": ["GOV-1"]}}, "'government'"),
+        ({"drawz": 5}, "'draws'"),
+        ({"variables": ["QAA"]}, "'QA'"),
+    ],
+)
+def test_a_misspelling_fails_at_once(invented, plan, message):
+    with pytest.raises(sp.InputError, match=f"Did you mean {message}"):
+        sp.sweep(invented, FREE_TRADE, workers=1, **plan)
+
+
+def test_two_workers_give_the_same_bytes(zimbabwe, alone, tmp_path):
+    sp.sweep(zimbabwe, FREE_TRADE, folder=tmp_path, workers=2, **DRAWS)
+    assert stored(tmp_path) == alone
+
+
+def test_a_killed_sweep_resumes(zimbabwe, alone, tmp_path, monkeypatch):
+    started, real = [], work.run_batch
+
+    def counted(job, batch):
+        if len(started) == 3 and not (tmp_path / "killed").exists():
+            (tmp_path / "killed").touch()
+            raise KeyboardInterrupt
+        started.append(batch.number)
+        return real(job, batch)
+
+    monkeypatch.setattr("sampipe.experiments.sweeps.workers.run_batch", counted)
+    with pytest.raises(KeyboardInterrupt):
+        sp.sweep(zimbabwe, FREE_TRADE, folder=tmp_path / "out", workers=1, **DRAWS)
+    for _ in range(2):
+        sp.sweep(zimbabwe, FREE_TRADE, folder=tmp_path / "out", workers=1, **DRAWS)
+    assert started == list(range(6))
+    assert stored(tmp_path / "out") == alone
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(zimbabwe, alone, tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    contact, processes = tmp_path / "scheduler.json", []
+
+    def start(*words):
+        command = [sys.executable, "-m", "dask", *words, "--host", "127.0.0.1", "--no-dashboard"]
+        command += ["--scheduler-file", contact, "--dashboard-address", "127.0.0.1:0"]
+        processes.append(subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL))
+
+    def kill_one_part_way(job, batches, workers, scheduler):
+        for number, done in enumerate(real(job, batches, workers, scheduler)):
+            if number == 0:
+                processes[-1].kill()
+            yield done
+
+    real = run.run_batches
+    monkeypatch.setattr(run, "run_batches", kill_one_part_way)
+    try:
+        start("scheduler", "--port", "0")
+        for _ in range(2):
+            start("worker", "--nthreads", "1", "--no-nanny")
+        for _ in range(600):
+            if contact.exists() and contact.stat().st_size:
+                break
+            time.sleep(0.1)
+        address = json.loads(contact.read_text())["address"]
+        with distributed.Client(address) as client:
+            client.wait_for_workers(2, timeout=60)
+        sp.sweep(zimbabwe, FREE_TRADE, folder=tmp_path / "out", scheduler=address, **DRAWS)
+        assert processes[-1].wait(10) != 0
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+    assert stored(tmp_path / "out") == alone
+
+
+def test_the_whole_pipeline_over_a_folder_of_inputs(cli, project):
+    table = (project / "raw/io_table.csv").read_text()
+    (project / "raw/many").mkdir()
+    for name, text in (("a", table), ("b", table), ("broken", table.replace("13.0", "lots"))):
+        (project / f"raw/many/{name}.csv").write_text(text)
+    edit(project / "raw/many/b.csv", "53.2", "55.2")
+    with (project / "params.yaml").open("a") as params:
+        params.write("sweep:\n  scenarios: dearer_imports\n  inputs: {file: raw/many/*.csv}\n")
+    code, said = cli("sweep", "--workers", 1)
+    assert (code, "3 solves, of which 1 failed" in said) == (0, True)
+    cases = pd.read_csv(project / "model/sweep/cases.csv")
+    assert cases["message"][2].startswith("raw/many/broken.csv")
+    assert cli("run")[0] == 0
+    single = json.loads((project / "model/metrics.json").read_text())["dearer_imports"]
+    gdp = pd.read_csv(project / "model/sweep/summary.csv").query("variable == 'GDPMP'")["median"]
+    assert gdp.iloc[0] == pytest.approx(single["real_gdp_percent"], abs=1e-8)
+    assert gdp.iloc[1] != gdp.iloc[0]
