@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 import pandas as pd
 
@@ -51,6 +53,15 @@ class GrowingModel(SquareModel):
 
     def _tables(self, v: Namespace) -> dict[str, pd.DataFrame]:
         return self._compare(Namespace(self._base), v)
+
+    def _starting_from(self, v: Namespace, given: Mapping[str, Array], closed: Closed) -> Self:
+        """A copy whose solves start from `v`, the solution for `given`, instead of the base."""
+        level = v[closed.numeraire] / self._base[closed.numeraire]
+        solved = {unknown.name: v[unknown.name] for unknown in closed.unknowns}
+        moved = copy.copy(self)
+        moved._base = {**given, **solved, **{name: v[name] / level for name in closed.nominal}}
+        moved._solvers = {}
+        return moved
 
     def _shock_once(
         self, shock: Shock, label: str, values: Mapping[str, Array], closed: Closed

@@ -30,6 +30,10 @@ _GROWING = {
     "land_growth": "land",
     "trend_growth": "government consumption, transfers and other given amounts",
 }
+_UNSTABLE = (
+    "Investment swings up and down by more each year, so this path is unstable and its later "
+    "years mean little. Fix investment (SI-1), or let the exchange rate or wages adjust."
+)
 
 
 def solve_path(
@@ -140,7 +144,8 @@ class Run:
         return done
 
     def _walk(self, shocks: Sequence[Dated], whose: str) -> list[Year]:
-        model, solved = self.model, list[Year]()
+        model = last_year = self.model
+        solved: list[Year] = []
         shares = self.capital.shares(Namespace(model._base))
         for year in self.years:
             given, when = self._given(year), named(year, self.years)
@@ -149,7 +154,8 @@ class Run:
                     self.capital.next_year(solved[-1].v, shares, given)
                     shares = self.capital.shares(solved[-1].v)
                 shocked = self._shocked(given, shocks, year)
-                v, outcome = model._equilibrium(shocked, self.closed)
+                v, outcome = last_year._equilibrium(shocked, self.closed)
+                last_year = model._starting_from(v, shocked.values, self.closed)
                 notes = [f"In {when} of the {whose}: {note}" for note in model._review(v)]
                 checks = model._verify(v, self._sam(v, year), outcome)
             except SolveError as error:
@@ -206,8 +212,19 @@ class Run:
         last["tables"] |= {"paths": paths_table(model, years, baseline, scenario)}
         last["checks"] = {name: max(x.checks[name] for x in every) for name in last["checks"]}
         last["warnings"] = (*self.capital.warnings, *_first_of_each(every))
+        if _swings(baseline) or _swings(scenario):
+            last["warnings"] += (_UNSTABLE,)
         settings = self.settings.model_dump(mode="json") | {"start": years[0]}
         return DynamicSolution(**last, dynamics=settings, _in_year=in_year)
+
+
+def _swings(years: Sequence[Year]) -> bool:
+    """Whether the change in investment's growth reverses, and widens, four years running."""
+    investment = np.array([year.real["FIXINV"] for year in years])
+    turns = np.diff(investment, 2)
+    wider = (turns[1:] * turns[:-1] < 0) & (np.abs(turns[1:]) > np.abs(turns[:-1]))
+    wider &= np.abs(turns[1:]) > 1e-8 * abs(investment[0])
+    return bool((wider[:-3] & wider[1:-2] & wider[2:-1] & wider[3:]).any())
 
 
 def _first_of_each(years: Sequence[Year]) -> list[str]:

@@ -157,7 +157,7 @@ def _records(
 
 def _is_number(text: str) -> bool:
     try:
-        float(text)
+        float(text.rstrip("% "))
     except ValueError:
         return False
     return True
