@@ -130,6 +130,20 @@ def test_form_does_not_matter(sample, tmp_path_factory, seed, names_first, endin
     assert_same_flows(sp.read_bea(*rng.permutation(files)), sample)
 
 
+def test_thousands_separators_and_brackets(sample, tmp_path):
+    def shown(text):
+        if not text.lstrip("-").isdecimal():
+            return text
+        return f"({-10 * int(text):,})" if int(text) < 0 else f"{10 * int(text):,}"
+
+    files = []
+    for path in (SUPPLY, USE):
+        rows = rows_of(path)
+        rows[6:] = [[*row[:2], *map(shown, row[2:])] for row in rows[6:]]
+        files.append(write_rows(tmp_path / path.name, rows))
+    assert (sp.read_bea(*files).values == 10 * sample.values).all()
+
+
 def test_make_and_use_with_totals_that_have_no_code(tmp_path):
     (tmp_path / "make.csv").write_text(
         ",,Farms,Goods,Total Industry Output\nIOCode,Name,11,31G,\n"

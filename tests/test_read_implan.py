@@ -181,6 +181,12 @@ def test_faults_name_their_place(region, tmp_path, name, line, message):
         sp.read_implan(tmp_path / name.partition("/")[0])
 
 
+def test_an_export_that_was_cut_short_gets_a_warning(region, tmp_path):
+    file = region.write_cloud(tmp_path / "sam.csv")
+    file.write_text("\n".join(file.read_text().splitlines()[:-5]))
+    assert "Check that the export is whole" in said(sp.read_implan(file), "warning")
+
+
 def test_a_folder_of_several_exports_is_refused(region, tmp_path):
     region.write_cloud(tmp_path / "sam.csv")
     region.write_single_file(tmp_path / "r.gms")

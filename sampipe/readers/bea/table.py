@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sampipe.errors import InputError, listing
@@ -48,9 +50,13 @@ class Table:
     units: str
 
     def values(self, rows: Iterable[str], columns: Iterable[str]) -> NDArray[np.float64]:
-        return self.grid.numbers(
-            [self.rows[code].at for code in rows], [self.columns[code].at for code in columns]
-        )
+        return self._numbers.loc[list(rows), list(columns)].to_numpy(copy=True)
+
+    @cached_property
+    def _numbers(self) -> pd.DataFrame:
+        """Read all at once, since one small column may not show what its commas mean."""
+        rows, columns = ([x.at for x in lines.values()] for lines in (self.rows, self.columns))
+        return pd.DataFrame(self.grid.numbers(rows, columns), list(self.rows), list(self.columns))
 
 
 def read_table(path: PathLike, year: Year) -> Table:

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
-from sampipe.errors import InputError, listing
+from sampipe.errors import InputError, amount, listing
 from sampipe.files.archive import ZIP_STARTS, members
 from sampipe.files.grid import parse_grid
-from sampipe.files.text import PathLike, decode
+from sampipe.files.text import PathLike, check_accounts, decode
 from sampipe.readers.implan import gams, trade
 from sampipe.readers.implan.cloud import read_cloud
 from sampipe.readers.implan.codes import COMMODITY_BASE, describe, role_of
 from sampipe.readers.implan.export import Export, has_role
 from sampipe.sam import SAM, Ledger
 
+# Gaps that come to more than this share of all flows are not rounding.
+_ROUNDING = 1e-5
 _TABLES = (".csv", ".xlsx", ".xls", ".gms")
 _BINARY = (*ZIP_STARTS, b"\xd0\xcf\x11\xe0", b"PAR1")
 
@@ -55,7 +58,16 @@ def read_implan(path: PathLike, *, columns: Mapping[str, str] | None = None) -> 
     else:
         trade.allocate_trade(ledger, export.trade)
     trade.settle_trade_accounts(ledger)
-    return ledger.finish()
+    sam = ledger.finish()
+    gaps, total = np.abs(sam.gaps()), np.abs(sam.values).sum()
+    if gaps.sum() > _ROUNDING * total:
+        worst = int(gaps.argmax())
+        doubt = (
+            f"IMPLAN's SAMs balance, but in {export.source} account {sam.names[worst]} is out by "
+            f"{amount(gaps[worst])}. Check that the export is whole, and was not filtered or cut."
+        )
+        return sam.noted("ingest", doubt, "warning")
+    return sam
 
 
 def _require_commodities(source: str, industries: list[int]) -> None:
@@ -67,6 +79,7 @@ def _require_commodities(source: str, industries: list[int]) -> None:
 
 
 def _ledger(export: Export, codes: list[int]) -> Ledger:
+    check_accounts(len(codes), export.source)
     cells, given = export.cells, export.descriptions
     flows = np.zeros((len(codes), len(codes)))
     at = (np.searchsorted(codes, cells.receivers), np.searchsorted(codes, cells.payers))
@@ -85,7 +98,7 @@ def _ledger(export: Export, codes: list[int]) -> Ledger:
 
 def _read(path: PathLike, columns: Mapping[str, str] | None) -> Export:
     """Whichever layout is at the path."""
-    if not isinstance(path, str | Path):
+    if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of an export, but got a {type(path).__name__}.")
     if columns is not None and not isinstance(columns, Mapping):
         raise InputError("`columns` must be a dict such as {'payer': 'From', 'receiver': 'To'}.")

@@ -6,9 +6,11 @@ import re
 from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sampipe.errors import InputError, unknown
 from sampipe.files.grid import Grid
+from sampipe.files.numbers import plain
 from sampipe.files.text import label
 from sampipe.readers.implan.export import Codes, Export, Payments, has_role, require_accounts
 from sampipe.sam.roles import OUTSIDE
@@ -36,7 +38,7 @@ def read_cloud(grid: Grid, columns: Mapping[str, str] | None = None) -> Export:
     header, at = _find_columns(grid, columns or {})
     rows = _record_rows(grid, header, at)
     payers, receivers = (_codes(grid, rows, at[side]) for side in ("payer", "receiver"))
-    cells = Payments(receivers, payers, grid.numbers(rows, [at["value"]])[:, 0])
+    cells = Payments(receivers, payers, _values(grid, rows, at["value"]))
 
     descriptions: dict[int, str] = {}
     for side, codes in (("receiver", receivers), ("payer", payers)):
@@ -103,6 +105,14 @@ def _record_rows(grid: Grid, header: int, at: Mapping[str, int]) -> list[int]:
     return rows
 
 
+def _values(grid: Grid, rows: list[int], column: int) -> NDArray[np.float64]:
+    """The grid's care over separators looks at every cell, so it is kept for files that need it."""
+    values = np.fromiter(map(plain, grid.cells[rows, column]), float, len(rows))
+    if grid.delimiter == "," and np.isfinite(values).all():
+        return values
+    return grid.numbers(rows, [column])[:, 0]
+
+
 def _codes(grid: Grid, rows: list[int], column: int) -> Codes:
     cells = grid.cells[rows, column].tolist()
     known = {}
@@ -121,11 +131,12 @@ def _codes(grid: Grid, rows: list[int], column: int) -> Codes:
 
 def _refuse_repeats(grid: Grid, rows: list[int], cells: Payments, transfer: int) -> None:
     """A record that appears twice, to the last digit, was pasted twice."""
-    kinds = grid.cells[rows, transfer].tolist()
-    numbers = (cells.payers.tolist(), cells.receivers.tolist(), cells.values.tolist())
+    _, index, counts = np.unique(cells.values, return_inverse=True, return_counts=True)
     seen: dict[tuple[object, ...], int] = {}
-    for row, record in zip(rows, zip(kinds, *numbers, strict=True), strict=True):
-        if (first := seen.setdefault(record, row)) != row and record[-1]:
+    for k in np.flatnonzero((counts[index] > 1) & (cells.values != 0)):
+        row = rows[k]
+        record = (cells.payers[k], cells.receivers[k], cells.values[k], grid.cells[row, transfer])
+        if (first := seen.setdefault(record, row)) != row:
             raise InputError(
                 f"{grid.place(row)} repeats row {first + 1}. Delete one, or export the file again."
             )

@@ -5,9 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sampipe.errors import InputError, amount, listing, unknown
@@ -39,7 +41,8 @@ _OTHER_IMPORTS = {
 }
 # A table that splits value added has these rows too.
 _PARTS = ("LABR", "OTXS", "GOPS", "CFC", "NOPS")
-_TOTALS = ("TOTAL", "TTL_INT_FNL", "OUTPUT")
+_UNUSED = ("TOTAL", "TTL_INT_FNL")
+_TOTALS = (*_UNUSED, "OUTPUT")
 _PRODUCT_ROW = re.compile(r"(TTL|DOM|IMP)_(\w+)")
 
 
@@ -52,7 +55,15 @@ class _Table:
     columns: dict[str, int]
 
     def values(self, rows: Sequence[str], columns: Sequence[str]) -> Array:
-        return self.grid.numbers([self.rows[x] for x in rows], [self.columns[x] for x in columns])
+        return self._numbers.loc[list(rows), list(columns)].to_numpy(copy=True)
+
+    @cached_property
+    def _numbers(self) -> pd.DataFrame:
+        """All but the totals, read at once so that every cell can show what commas mean."""
+        rows = {code: i for code, i in self.rows.items() if code not in _UNUSED}
+        columns = {code: j for code, j in self.columns.items() if code not in _UNUSED}
+        values = self.grid.numbers(list(rows.values()), list(columns.values()))
+        return pd.DataFrame(values, list(rows), list(columns))
 
 
 def read_oecd(
