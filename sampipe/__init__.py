@@ -7,14 +7,18 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from sampipe.errors import DataError, InputError, SampipeError, SampipeWarning, SolveError
+from sampipe.version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from sampipe.api import aggregate, balance, calibrate, multipliers, split, sweep, validate
+    from sampipe.readers.bea import read_bea
+    from sampipe.readers.eurostat import read_eurostat
+    from sampipe.readers.implan import read_implan
     from sampipe.readers.io import read_io
+    from sampipe.readers.oecd import read_oecd
     from sampipe.readers.sam import read_sam
+    from sampipe.readers.sut import read_sut
     from sampipe.sam import SAM
-
-__version__ = "0.1.0"
 
 __all__ = [
     "SAM",
@@ -27,8 +31,13 @@ __all__ = [
     "balance",
     "calibrate",
     "multipliers",
+    "read_bea",
+    "read_eurostat",
+    "read_implan",
     "read_io",
+    "read_oecd",
     "read_sam",
+    "read_sut",
     "split",
     "sweep",
     "validate",

@@ -10,7 +10,6 @@ from typing import Any
 
 import pandas as pd
 
-import sampipe
 from sampipe.balancing.balance import balance, error_factors
 from sampipe.errors import InputError, SampipeError, SampipeWarning, unknown
 from sampipe.experiments.sweeps.design import Point, Uncertain, disturbed, uniforms
@@ -22,6 +21,7 @@ from sampipe.models.model import Model
 from sampipe.models.solution import Solution
 from sampipe.models.symbols import long_table, percent_change
 from sampipe.sam import SAM
+from sampipe.version import __version__
 
 Source = SAM | Callable[[], SAM]
 
@@ -41,7 +41,7 @@ class Job:
     points: Sequence[Point] = ()
     uncertain: Sequence[Uncertain] = ()
     variables: Sequence[str] = ()
-    version: str = sampipe.__version__
+    version: str = __version__
 
     @property
     def cases_per_source(self) -> int:
@@ -78,9 +78,9 @@ def ready(job: Job) -> Iterator[Job]:
     """The job with its files at hand. One BLAS thread gives the same digits on any machine."""
     from threadpoolctl import threadpool_limits
 
-    if job.version != sampipe.__version__:
+    if job.version != __version__:
         raise InputError(
-            f"A worker has sampipe {sampipe.__version__}, but the sweep was started with "
+            f"A worker has sampipe {__version__}, but the sweep was started with "
             f"{job.version}. Install the same version everywhere."
         )
     with (
