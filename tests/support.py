@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,13 @@ def economy(seed=0):
         for column in columns
     }
     return sp.balance(from_flows(flows, roles), solver="direct").sam
+
+
+def circulate(sam, *circuits, roles=None):
+    """Send an amount round each circuit (amount, payer, next, ..., last), which keeps balance."""
+    roles = dict(zip(sam.names, sam.roles, strict=True)) | (roles or {})
+    frame = sam.to_frame().reindex(index=list(roles), columns=list(roles), fill_value=0.0)
+    for amount, *path in circuits:
+        for payer, receiver in pairwise([*path, path[0]]):
+            frame.loc[receiver, payer] += amount
+    return sp.SAM.from_frame(frame, roles)

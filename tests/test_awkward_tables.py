@@ -1,25 +1,14 @@
 """Each rule for an awkward table keeps the accounts balanced and GDP unchanged, and is logged."""
 
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import circulate
 
 import sampipe as sp
-
-
-def circulate(sam, *circuits, roles=None):
-    """Send an amount round each circuit (amount, payer, next, ..., last), which keeps balance."""
-    roles = dict(zip(sam.names, sam.roles, strict=True)) | (roles or {})
-    frame = sam.to_frame().reindex(index=list(roles), columns=list(roles), fill_value=0.0)
-    for amount, *path in circuits:
-        for payer, receiver in pairwise([*path, path[0]]):
-            frame.loc[receiver, payer] += amount
-    return sp.SAM.from_frame(frame, roles)
-
 
 NEW = {"c_new": "commodity", "a_new": "activity"}
 
@@ -48,6 +37,7 @@ FAULTS = {
     "pay for directly": [(5, "a_mill", "row", "c_cloth")],
     "hire directly": [(5, "gov", "lab", "t_factor")],
     "final buyers pay": [(5, "urban", "t_sales", "gov"), (2, "row", "t_sales", "gov")],
+    "spread over their": [(3, "gov", "t_import")],
     "straight to institutions": [(5, "a_shop", "urban", "c_serv")],
     "saved directly": [(5, "cap", "s_i", "c_serv", "a_shop")],
     "between stocks": [(2, "urban", "stocks", "c_serv", "a_shop", "lab")],
@@ -126,3 +116,12 @@ def test_identical_parts_change_no_result(invented):
 def test_faulty_splits(invented, account, shares, message):
     with pytest.raises(sp.InputError, match=message):
         sp.split(invented, account, shares)
+
+
+def test_tax_on_government_purchases_is_in_gdp_and_a_subsidy_is_not(invented):
+    taxed = circulate(invented, (3, "gov", "t_sales"))
+    assert [taxed.gdp(), taxed.gdp("spending")] == pytest.approx([invented.gdp() + 3] * 2)
+    funded = circulate(
+        invented, (3, "gov", "aid", "a_farm", "land", "rural"), roles={"aid": "activity_tax"}
+    )
+    assert [funded.gdp(), funded.gdp("spending")] == pytest.approx([invented.gdp()] * 2)

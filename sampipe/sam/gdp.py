@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
+from sampipe.sam.ledger import Ledger
 from sampipe.sam.matrix import SAM
 from sampipe.sam.roles import (
     ACCUMULATION,
@@ -27,6 +31,15 @@ def government_sells(sam: SAM) -> bool:
     return bool(sam.block(sellers, ["commodity"]).any())
 
 
+def revenue_accounts(sam: SAM | Ledger) -> NDArray[np.bool_]:
+    """Which indirect tax accounts only hand revenue to government.
+
+    What government pays into one is tax on its own purchases; into any other, a subsidy's cost.
+    """
+    hands_on = sam.block(GOVERNMENTS, INDIRECT_TAXES).any(axis=0)
+    return np.asarray(hands_on & ~sam.block(PRODUCTION, INDIRECT_TAXES).any(axis=0))
+
+
 def gdp_parts(sam: SAM) -> dict[str, dict[str, float]]:
     """The parts of GDP at market prices, from the income side and the spending side.
 
@@ -44,12 +57,12 @@ def gdp_parts(sam: SAM) -> dict[str, dict[str, float]]:
     def spending(*who: str) -> float:
         return paid((*PRODUCTION, *FACTORS, *INDIRECT_TAXES), who) - paid(who, traded)
 
-    # Government's payments to a tax account, or to an activity that otherwise sells through
-    # commodities, are subsidies and not purchases.
+    # Government's payments to an activity, which sells through commodities, are subsidies.
     subsidies = paid(("activity",), GOVERNMENTS) + paid(PRODUCTION, TAXES)
     public_sales = paid(GOVERNMENTS, ("commodity",)) if government_sells(sam) else 0.0
     taxes_abroad = paid(INDIRECT_TAXES, OUTSIDE)
-    final_taxes = paid(INDIRECT_TAXES, (*PRIVATE, *ACCUMULATION)) + taxes_abroad
+    own_taxes = float(sam.block(INDIRECT_TAXES, GOVERNMENTS)[revenue_accounts(sam)].sum())
+    final_taxes = paid(INDIRECT_TAXES, (*PRIVATE, *ACCUMULATION)) + taxes_abroad + own_taxes
     return {
         "income": {
             **{role: paid((role,), (*PRODUCTION, *buyers)) for role in FACTORS},
@@ -62,6 +75,7 @@ def gdp_parts(sam: SAM) -> dict[str, dict[str, float]]:
         "spending": {
             "private consumption": spending(*PRIVATE),
             "government consumption": paid((*traded, "sector", *FACTORS), GOVERNMENTS)
+            + own_taxes
             - public_sales,
             "fixed investment": spending("savings_investment"),
             "stock change": spending("stock_change"),

@@ -11,6 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sampipe.sam import Ledger
+from sampipe.sam.gdp import revenue_accounts
 from sampipe.sam.roles import (
     ACCUMULATION,
     FACTORS,
@@ -126,10 +127,11 @@ def foreign_taxes_through_government(ledger: Ledger) -> None:
 
 def product_taxes_onto_products(ledger: Ledger) -> None:
     """Indirect taxes that final buyers pay become taxes on what they buy."""
-    buyers = (*PRIVATE, *ACCUMULATION, *OUTSIDE)
+    buyers = (*INSTITUTIONS, *ACCUMULATION, *OUTSIDE)
     if not ledger.block(INDIRECT_TAXES, buyers).any():
         return
-    taxes, goods = ledger.at(*INDIRECT_TAXES), ledger.at("commodity")
+    every, goods = ledger.at(*INDIRECT_TAXES), ledger.at("commodity")
+    on_government = every[revenue_accounts(ledger)]
     with ledger.step(
         "Product taxes that final buyers pay are spread over their purchases, as sales tax or, "
         "for buyers abroad, export tax.",
@@ -137,6 +139,7 @@ def product_taxes_onto_products(ledger: Ledger) -> None:
     ):
         government = ledger.account("government")
         for buyer in ledger.at(*buyers):
+            taxes = on_government if ledger.roles[buyer] in GOVERNMENTS else every
             paid, bought = ledger.values[taxes, buyer], np.maximum(ledger.values[goods, buyer], 0)
             if paid.any() and bought.any():
                 tax = ledger.account(
