@@ -92,6 +92,8 @@ def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
         return f"{place}: unknown setting '{path[-1]}'. {hint}"
     if kind == "missing":
         return f"{place}: this setting is missing. Add it."
+    if given is None and kind != "value_error":
+        return f"{place}: this setting is blank. Fill it in or delete the line."
     if kind == "literal_error":
         allowed = str(fault.get("ctx", {})["expected"]).split("'")[1::2]
         return f"{place}: '{given}' is not allowed. {suggestion(given, allowed)}"

@@ -34,13 +34,13 @@ class Grid:
 
     source: str
     cells: NDArray[np.object_]
-    delimiter: str = ""
+    delimiter: str = ","  # blank for a workbook
     decimal: str = ""
     flipped: bool = False
     lines: Mapping[tuple[int, int], int] = field(default_factory=dict)  # of a GAMS table's cells
 
     @classmethod
-    def from_rows(cls, source: str, rows: Sequence[Sequence[Any]], delimiter: str = "") -> Grid:
+    def from_rows(cls, source: str, rows: Sequence[Sequence[Any]], delimiter: str = ",") -> Grid:
         shape = len(rows), max(map(len, rows), default=0)
         delimited.check_shape(*shape, source)
         cells = np.full(shape, "", dtype=object)
@@ -147,11 +147,11 @@ class Grid:
         block = np.ix_(np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.intp))
         values = self._survey[0][block]
         odd = np.isnan(values)
-        if not odd.any() and self.delimiter != ";" and self.decimal != ",":
+        if not odd.any() and self.delimiter == "," and self.decimal != ",":
             return values
         cells, filled = self.cells[block], self.filled[block]
         mark = self.decimal or "."
-        if self.delimiter == ";" or any(
+        if self.delimiter != "," or any(
             "," in c or c.count(".") == 2 for c in map(str, cells[odd])
         ):
             mark = self._mark(cells[filled])
@@ -205,7 +205,7 @@ def parse_grid(data: bytes, source: str, sheet: str | int | None = None) -> Grid
     data, source = _unwrapped(data, source)
     if data.startswith(workbook.WORKBOOK_STARTS):
         name, rows = workbook.read_sheet(data, source, sheet)
-        return Grid.from_rows(f"{source}, sheet '{name}'", rows)
+        return Grid.from_rows(f"{source}, sheet '{name}'", rows, "")
     text = "" if data.startswith(b"PAR1") else decode(data, source)
     if tables := gams.table_texts(text):
         name = workbook.choose_sheet(list(tables), sheet, source)

@@ -103,9 +103,12 @@ def readings(text: str) -> Readings:
 
 
 def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
-    """The decimal mark that these cells show, or nothing if they leave it open."""
+    """The decimal mark that these cells show, or nothing if they leave it open.
+
+    Only between commas is a lone 1.234 taken at face value: elsewhere it may be European.
+    """
     votes = {".": 0, ",": 0}
-    open_commas, whole, long_whole = set(), set(), False
+    open_commas, whole, long_whole, open_points = set(), set(), False, False
     for text in texts:
         if "," not in text and "." not in text:
             if (digits := text.strip(" -()")).isdecimal() and digits.strip("0"):
@@ -119,9 +122,11 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
                 break
         elif "," in text and not math.isnan(point):
             open_commas.add(text)
+        else:
+            open_points |= not math.isnan(point) and point != comma
     if any(votes.values()):
         return max(votes, key=votes.__getitem__)
-    if delimiter == ";":
+    if (open_points and delimiter != ",") or (open_commas and delimiter == ";"):
         return ""
     # Whole numbers up to 999, and exactly three digits after every comma: these are thousands.
     grouped = len(open_commas) >= 5 and len(whole) >= 5 and not long_whole

@@ -164,8 +164,8 @@ def label(cell: object) -> str:
 
 
 def key(name: str) -> str:
-    """What is left of a name when letter case, spaces and Excel's number formats are ignored."""
-    text = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """What is left of a name when case, spaces, underscores and number formats are ignored."""
+    text = "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
     return f"{Decimal(text).normalize():f}" if _NUMERIC_CODE.fullmatch(text) else text
 
 

@@ -34,7 +34,7 @@ _PUBLISHERS = (
     ("oecd", "an OECD input-output table", r"\bHFCE\b.*\bNPISH\b.*\bGGFC\b"),
     ("bea", "a US BEA table", r"\bMCIF\b|\bF010(00)?\b.*\bF02|\b111CA\b.*\b113FF\b"),
 )
-_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
+_DELIMITERS = {";": ", with semicolons between them.", "\t": ", with tabs between them."}
 
 
 @dataclass

@@ -41,7 +41,16 @@ class Entry(Section):
         return {"role": entry} if isinstance(entry, str) else entry
 
 
-class Sheet(Section):
+class _Part(Section):
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_absent(cls, content: Any) -> Any:
+        if not isinstance(content, Mapping):
+            return content
+        return {name: value for name, value in content.items() if value is not None}
+
+
+class Sheet(_Part):
     """One table, and its rows and columns that are not sectors, products or totals."""
 
     sheet: str | None = None
@@ -58,7 +67,7 @@ class Sheet(Section):
         return grid.transposed() if self.transposed else grid
 
 
-class About(Section):
+class About(_Part):
     units: str = ""
     year: int | None = None
     accounts: dict[str, Entry] = Field(default_factory=dict)
