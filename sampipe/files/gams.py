@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, field
@@ -9,11 +10,11 @@ from dataclasses import dataclass, field
 from sampipe.errors import InputError
 from sampipe.files.delimited import check_shape
 
-_START = re.compile(r"\s*table\s+([a-z]\w*)\s*(\([^)]*\))?", re.IGNORECASE)
+_START = re.compile(r"\s*table\s+([a-z]\w*)\s*(\([\w* ]+(,[\w* ]+)+\))?", re.IGNORECASE)
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
-_LOOKS_DELIMITED = re.compile(r"[,;]\s*[^\s*]")
+_DELIMITED = re.compile(r",.*,|;.*;")
 
-Line = tuple[int, str]
+Line = tuple[int, str, bool]  # its number, its text, and whether $onDelim is in force
 
 
 @dataclass
@@ -30,20 +31,21 @@ def table_texts(text: str) -> dict[str, list[Line]]:
         return {}
     tables: dict[str, list[Line]] = {}
     current: list[Line] | None = None
-    hidden = declared = False
+    hidden = declared = commas = False
     for number, line in enumerate(text.splitlines(), 1):
-        if line.lower().startswith(("$ontext", "$offtext")):
-            hidden = line.lower().startswith("$on")
+        if switch := re.match(r"\$(on|off)(text|delim)", line.lower()):
+            on = switch.group(1) == "on"
+            hidden, commas = (on, commas) if switch.group(2) == "text" else (hidden, on)
         if hidden or line.startswith(("*", "$")) or not line.strip():
             continue
         if start := _START.match(line):
             current = tables.setdefault(start.group(1), [])
             declared |= bool(start.group(2)) or "\t" not in text
         elif current is not None:
-            if not current and _LOOKS_DELIMITED.search(re.sub(r"'[^']*'", "", line)):
+            if not commas and len(current) < 8 and _DELIMITED.search(re.sub(r"'[^']*'", "", line)):
                 return {}  # a CSV file whose title begins with "Table"
             body, end, _ = line.expandtabs(8).partition(";")
-            current += [(number, body)] if body.strip() else []
+            current += [(number, body, commas)] if body.strip() else []
             declared |= bool(end)
             current = None if end else current
     return {name: lines for name, lines in tables.items() if lines and declared}
@@ -52,6 +54,12 @@ def table_texts(text: str) -> dict[str, list[Line]]:
 def parse_table(lines: list[Line], source: str) -> GamsTable:
     """Lay the blocks of a table, each after a `+`, side by side. GAMS ignores letter case."""
     table = GamsTable()
+    if lines[0][2]:
+        table.rows = list(csv.reader((line.strip() for _, line, _ in lines), skipinitialspace=True))
+        table.lines = {
+            (i, j): lines[i][0] for i, row in enumerate(table.rows) for j in range(len(row))
+        }
+        return table
     row_of: dict[str, int] = {}
     column_of: dict[str, int] = {}
     cells: dict[tuple[int, int], str] = {}
@@ -67,7 +75,7 @@ def parse_table(lines: list[Line], source: str) -> GamsTable:
 
     columns: list[int] = []
     ends: list[int] = []
-    for number, line in lines:
+    for number, line, _ in lines:
         continued = line.lstrip().startswith("+")
         words = list(_WORD.finditer(line.replace("+", " ", 1) if continued else line))
         if continued or not headings:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from sampipe.files.grid import NUMBER, TEXT, Grid
+from sampipe.files.numbers import plain
 from sampipe.files.text import key, label
 
 
@@ -113,6 +114,11 @@ def best_match(firsts: list[Strip], seconds: list[Strip], *, crossing: bool) -> 
             )
             if any(name in worded.keys and far for name, far in zip(own, beyond, strict=True)):
                 return False
+        # Supply and use tables can have the same column of totals. Codes, though, are in order.
+        if not crossing and worded and match.first.index > worded.first.index:
+            steps = np.diff([plain(text) for text in match.first.keys.values()])
+            if (steps < 0).sum() > 0.1 * (steps > 0).sum() or (steps > 0).sum() < 4:
+                return False
         fewest = min(len(match.first.keys), len(match.second.keys))
         return len(match.keys) >= max(2, fewest / 5) and match.repeats <= 2 * len(match.keys)
 
@@ -120,11 +126,12 @@ def best_match(firsts: list[Strip], seconds: list[Strip], *, crossing: bool) -> 
     if not found:
         return None
     best = max(found, key=lambda match: len(match.keys))
+    spare = 0 if crossing else 4  # national accounts use the codes P1 and P2 for totals too
     rivals = [
         match
         for match in found
         if len(match.keys) >= 0.75 * len(best.keys)
-        and match.repeats <= best.repeats + len(best.keys) / 20
+        and match.repeats <= best.repeats + len(best.keys) / 20 + spare
         and (match is best or match.first.index != best.first.index)
     ]
     # Among codes of a few characters, the first wins.

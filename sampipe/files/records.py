@@ -150,21 +150,20 @@ def _body(grid: Grid, header: int, rows: list[int]) -> list[int]:
     """The rows that are not remarks or a repeat of the header."""
     firsts, counts = grid.filled.argmax(axis=1), grid.filled.sum(axis=1)
     heads = grid.cells[header].tolist()
-    kept = [
-        i
-        for i in rows
-        if not is_footnote(str(grid.cells[i, firsts[i]]).lstrip())
-        and grid.cells[i].tolist() != heads
-    ]
-    # A sentence on its own at the foot, after a blank row.
-    end = len(kept)
-    while end and counts[kept[end - 1]] == 1 < counts[header]:
+
+    def start(i: int) -> str:
+        return str(grid.cells[i, firsts[i]]).strip()
+
+    def is_prose(i: int) -> bool:
+        return is_footnote(start(i)) or (counts[i] == 1 < counts[header] and " " in start(i))
+
+    # Words on their own at the foot are remarks once a blank row or a mark sets them apart.
+    end = len(rows)
+    while end and is_prose(rows[end - 1]):
         end -= 1
-    tail = kept[end:]
-    apart = tail and not grid.filled[tail[0] - 1].any()
-    return (
-        kept[:end] if apart and all(grid.label(i, firsts[i]).count(" ") > 1 for i in tail) else kept
-    )
+    while end < len(rows) and counts[rows[end] - 1] and not is_footnote(start(rows[end]), True):
+        end += 1
+    return [i for i in rows[:end] if not is_footnote(start(i)) and grid.cells[i].tolist() != heads]
 
 
 def _counts_rows(grid: Grid, rows: list[int], column: int) -> bool:

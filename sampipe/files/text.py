@@ -32,7 +32,7 @@ _INVISIBLE = dict.fromkeys(map(ord, "\0\xad\ufeff\u200b\u200e\u200f\u2060"))
 _NUMERIC_CODE = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?(e\+?[0-9]{1,2})?")
 _FOOTNOTE = re.compile(
     r"(notes?|sources?|footnotes?|quellen?|fuentes?|fontes?|notas?|units?) ?:"
-    r"|[*#†©]+ |©|\*+[a-z]+ |(\(\w\)|\[\w\]|\d[/)]) \w+ \w+ \w",
+    r"|[*#†©]+ |©|\*+[a-z]+ ",
     re.IGNORECASE,
 )
 _TOTAL = re.compile(
@@ -183,9 +183,9 @@ class Spellings:
         return name if name in self._exact else self._loose.get(key(name))
 
 
-def is_footnote(text: str) -> bool:
-    """Whether a row's first cell opens a remark, such as `Source: ...` or `(1) Estimated`."""
-    return bool(_FOOTNOTE.match(text))
+def is_footnote(text: str, alone: bool = False) -> bool:
+    """Whether a row's first cell opens a remark: `Source: ...`, or `(1) ...` if it is alone."""
+    return bool(_FOOTNOTE.match(text) or (alone and re.match(r"\(\w\)|\[\w\]|\d[/)]", text)))
 
 
 def says_total(text: str) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Literal
@@ -16,6 +17,8 @@ from sampipe.files.text import says_total
 
 Array = NDArray[np.float64]
 Remark = tuple[str, Literal["note", "warning"]]
+
+_CHECK = re.compile(r"check|diff|error|gap|balance", re.IGNORECASE)
 
 
 def check_cells(table: Table) -> None:
@@ -79,9 +82,10 @@ def unexplained(axis: Axis) -> list[int]:
     values, data, left = _values(axis), axis.data, []
     rest = [k for k in axis.others if values[k].any()]
     running = _running(values, data) if rest else values
+    shared = _shared(axis.across)
     for k in rest:
         named = _named(axis, k)
-        parts = _run(values, running, data, k, named)
+        parts = _parts(values, running, data, k, named, shared)
         if parts is None and not _is_combination(axis, values, k, named):
             left.append(k)
         else:
@@ -98,10 +102,14 @@ def is_check(axis: Axis, k: int) -> bool:
     line = values[k, [theirs[name] for name in names]]
     gaps = block.sum(axis=0) - block.sum(axis=1)
     noise = 1e-7 * np.abs(block).sum(axis=0).max(initial=0.0)
-    return bool(np.abs(line).max(initial=0.0) <= noise) or any(
-        _agrees(line, expected, len(block), False, 1)
-        for expected in (block.sum(axis=1), gaps, -gaps)
-    )
+    if np.abs(line).max(initial=0.0) <= noise or _agrees(
+        line, block.sum(axis=1), len(block), False, 2
+    ):
+        return True
+    # An account that has lost its other half also matches the gaps, since it causes them.
+    announced = any(t < k for t in axis.totals) or _CHECK.search(" ".join(axis.lines[k].labels))
+    tolerance = _tolerance(line, 2 * len(block))
+    return bool(announced) and any((np.abs(line - x) <= tolerance).all() for x in (gaps, -gaps))
 
 
 def remarks(*axes: Axis) -> list[Remark]:
@@ -165,11 +173,11 @@ def _sums(axis: Axis, tested: Iterable[int]) -> dict[int, list[int]]:
         return found
     values, data = _values(axis), axis.data
     running, named = _running(values, data), {k: _named(axis, k) for k in tested}
-    searching = True
+    shared, searching = _shared(axis.across), True
     while searching:
         searching = False
         for k in tested:
-            if k not in found and (parts := _run(values, running, data, k, named[k])):
+            if k not in found and (parts := _parts(values, running, data, k, named[k], shared)):
                 found[k], searching = parts, True
                 data.remove(k)
                 running[k + 1 :] -= values[k]
@@ -178,7 +186,28 @@ def _sums(axis: Axis, tested: Iterable[int]) -> dict[int, list[int]]:
     return found
 
 
-def _run(values: Array, running: Array, data: list[int], k: int, named: bool) -> list[int] | None:
+def _shared(axis: Axis) -> NDArray[np.bool_]:
+    return np.array([k in axis.shared for k in axis.data], dtype=bool)
+
+
+def _parts(
+    values: Array, running: Array, data: list[int], k: int, named: bool, shared: NDArray[np.bool_]
+) -> list[int] | None:
+    """The lines that add up to line k. Its cells may stop where the sectors end."""
+    parts = _run(values, running, data, k, named)
+    if parts is None and not shared.all() and not values[k, ~shared].any():
+        parts = _run(values, running, data, k, named, shared)
+    return parts
+
+
+def _run(
+    values: Array,
+    running: Array,
+    data: list[int],
+    k: int,
+    named: bool,
+    on: NDArray[np.bool_] | bool = True,
+) -> list[int] | None:
     """The lines just before line k, or just after, or all the others, that add up to it."""
     line = values[k]
     probes = np.argpartition(-np.abs(line), min(4, len(line) - 1))[:5] if len(line) else line[:0]
@@ -198,7 +227,7 @@ def _run(values: Array, running: Array, data: list[int], k: int, named: bool) ->
         block, whole = values[parts], len(parts) >= len(data) - 1
         if np.count_nonzero(block.any(axis=1)) < (1 if named else 2):
             continue
-        expected = block.sum(axis=0)
+        expected = block.sum(axis=0) * on
         error = float(np.abs(line - expected)[line != 0].sum())
         # A total that was pasted as values goes stale when the cells are edited.
         covers = np.count_nonzero(line) >= max(3, 0.9 * np.count_nonzero(expected) - 1)

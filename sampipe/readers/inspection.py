@@ -75,9 +75,7 @@ def _table(path: Path, grid: Grid, sheet: str | None) -> Inspection:
     if publisher := _publisher(_head(grid)):
         return publisher
     form = f"{grid.cells.shape[0]:,} rows and {grid.cells.shape[1]:,} columns"
-    form += (
-        f", separated by {_DELIMITERS[grid.delimiter]}." if grid.delimiter in _DELIMITERS else "."
-    )
+    form += _DELIMITERS.get(grid.delimiter, ".")
     settings = {"source": "sam", "file": str(path)}
     try:
         with warnings.catch_warnings(action="ignore", category=SampipeWarning):

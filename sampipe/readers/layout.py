@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, Literal
@@ -12,7 +13,7 @@ from pydantic import Field, model_validator
 from sampipe.errors import InputError, listing, unknown
 from sampipe.files import totals
 from sampipe.files.documents import Section
-from sampipe.files.grid import Grid, read_grid
+from sampipe.files.grid import TEXT, Grid, read_grid
 from sampipe.files.numbers import is_withheld
 from sampipe.files.table import Axis
 from sampipe.files.text import PathLike, Spellings, check_accounts, says_total
@@ -56,6 +57,7 @@ class Sheet(_Part):
     sheet: str | None = None
     decimal: Literal["point", "comma"] | None = None
     transposed: bool = False
+    prefixes: list[str] = Field(default_factory=list)
     rows: dict[str, Entry] = Field(default_factory=dict)
     columns: dict[str, Entry] = Field(default_factory=dict)
     ignore: list[str] = Field(default_factory=list)
@@ -64,6 +66,12 @@ class Sheet(_Part):
         grid = read_grid(path, self.sheet if sheet is None else sheet)
         if self.decimal:
             grid = replace(grid, decimal="." if self.decimal == "point" else ",")
+        if self.prefixes:
+            cells, start = grid.cells.copy(), re.compile("|".join(map(re.escape, self.prefixes)))
+            for i, j in np.argwhere(grid.kinds == TEXT).tolist():
+                if found := start.match(text := grid.label(i, j)):
+                    cells[i, j] = text[found.end() :]
+            grid = replace(grid, cells=cells)
         return grid.transposed() if self.transposed else grid
 
 

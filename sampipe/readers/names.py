@@ -41,7 +41,10 @@ _NAMES = (
         "sales_tax",
         r"stax|ptx|comtax|(sales|products?|commodity) tax(es)?|taxes (sales|on products).*",
     ),
-    ("activity_tax", r"atax|atx|acttax|(net )?(activity|production) tax(es)?|taxes on production"),
+    (
+        "activity_tax",
+        r"atax|atx|idt|acttax|(net )?(activity|production) tax(es)?|taxes on production",
+    ),
     ("value_added_tax", r"vattax|vatax|value added tax(es)?"),
     ("factor_tax", r"ftax|factax|sstax|(factor|payroll) tax(es)?"),
     ("direct_tax", r"dtax|dtx|ytax|dirtax|instax|(direct|income) tax(es)?|taxes direct.*"),
@@ -71,8 +74,7 @@ _NAMES = (
 )
 _FORMS = [(role, re.compile(form)) for role, form in _NAMES]
 _PRODUCTION = re.compile(r"(a|c|act|com)[_.:-]|activit|commodit", re.IGNORECASE)
-_ACTIVITY = re.compile(r"a|industr")
-_COMMODITY = re.compile(r"c|goods|product")
+_MARKS = {"activity": re.compile(r"a|industr"), "commodity": re.compile(r"c|goods|product")}
 
 _SPENDERS = (*INSTITUTIONS, *ACCUMULATION, *OUTSIDE)
 
@@ -84,6 +86,13 @@ def named_role(*texts: str) -> str:
         if role := next((role for role, form in _FORMS if form.fullmatch(words)), ""):
             return role
     return ""
+
+
+def _mark(texts: tuple[str, str, str]) -> str:
+    """Whether the group, or else the name's first letter, marks an activity or a commodity."""
+    name, _, group = (text.casefold() for text in texts)
+    marked = (role for text in (group, name) for role, form in _MARKS.items() if form.match(text))
+    return next(marked, "")
 
 
 def guess_roles(sam: SAM, groups: Mapping[str, str] | None = None) -> list[str]:
@@ -149,10 +158,7 @@ def _guess(
     roles[free & having(*FACTORS) & (gets(*made) < 0.5 * receipts)] = ""
 
     rest = free & having("") & ~earns
-    marks = [
-        [any(form.match(text.casefold()) for text in own) for own in texts]
-        for form in (_ACTIVITY, _COMMODITY)
-    ]
+    marks = np.array([_mark(own) for own in texts])
     makers = rest & (pays(*FACTORS) > 0)
     roles[makers] = "activity"
     # A commodity's account pays its makers. An account that is both is bought by others.
@@ -160,12 +166,24 @@ def _guess(
     sold = flows @ (goods | having("commodity")).astype(float)
     separate = sold[makers].sum() > gets(*PRODUCERS, *_SPENDERS)[makers].sum()
     if separate:
-        roles[goods & marks[0] & (pays("activity") == 0) & (sold > 0.5 * receipts)] = "activity"
+        roles[
+            goods & (marks == "activity") & (pays("activity") == 0) & (sold >= 0.5 * receipts)
+        ] = "activity"
         supplied = (pays("activity") > 0) & (gets(*PRODUCERS, *MARGINS) > 0)
-        roles[rest & having("") & (np.array(marks[1]) | supplied)] = "commodity"
+        roles[
+            rest
+            & having("")
+            & ((marks == "commodity") | supplied)
+            & (pays(*PRIVATE, *ACCUMULATION) == 0)
+        ] = "commodity"
     else:
         roles[makers] = "sector"
 
+    # Textbooks also write TRF for tariffs.
+    only_government = pays(*GOVERNMENTS) >= payments * (1 - 1e-9)
+    roles[having("transfer") & only_government & (gets(*PRODUCTION) > 0.99 * receipts)] = (
+        "import_tax"
+    )
     # A tax keeps its kind only if those who pay it could pay that kind.
     for kinds, payers in (
         (("direct_tax", "factor_tax"), (*FACTORS, *_SPENDERS, "transfer")),

@@ -1,0 +1,18 @@
+# The numbers in raw/ are INVENTED. To use real ones, change the paths; raw/README.md says how.
+
+ingest:
+  source: io
+  file: raw/table.xlsx
+  layout: raw/layout.yaml
+
+aggregate:
+  mapping:                            # a file with the columns account and group
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv

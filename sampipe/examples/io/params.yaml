@@ -1,0 +1,19 @@
+# The numbers in raw/ are INVENTED. To use real ones, change the paths; raw/README.md says how.
+
+ingest:
+  source: io
+  file: raw/table.xlsx
+  layout: raw/layout.yaml             # `sampipe inspect FILE` drafts one for another table
+  institutions:                       # optional: a file with the columns receiver, payer and value
+
+aggregate:
+  mapping:                            # a file with the columns account and group
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv

@@ -1,0 +1,17 @@
+# The numbers in raw/ are INVENTED. To use real ones, change the paths; raw/README.md says how.
+
+ingest:
+  source: sam
+  file: raw/sam.csv                   # the roles are recognised from the Nexus names
+
+aggregate:
+  mapping:                            # a file with the columns account and group
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv

@@ -1,0 +1,20 @@
+# The numbers in raw/ are INVENTED. To use real ones, change the paths; raw/README.md says how.
+
+ingest:
+  source: sut
+  file: raw/tables.xlsx               # the supply table
+  use: raw/tables.xlsx                # the use table; the layout names the two sheets
+  layout: raw/layout.yaml
+  institutions:                       # optional: a file with the columns receiver, payer and value
+
+aggregate:
+  mapping:                            # a file with the columns account and group
+
+balance:
+  solver: auto
+
+validate:
+
+calibrate:
+  model: standard
+  elasticities: model/elasticities.csv
