@@ -11,7 +11,7 @@ from sampipe.errors import InputError, amount
 from sampipe.files import totals
 from sampipe.files.documents import read_document
 from sampipe.files.records import TableLike
-from sampipe.files.table import find_table, require_unique, share
+from sampipe.files.table import find_table, share
 from sampipe.files.text import PathLike
 from sampipe.readers.institutions import add_institutions
 from sampipe.readers.layout import About, Chart, Sheet, post_uses, require_explained, state
@@ -65,7 +65,6 @@ def read_io(
     totals.check_cells(table)
     totals.drop_shared_totals(rows, columns, imbalance)
     for axis, part in ((rows, "rows"), (columns, "columns")):
-        require_unique(axis)
         require_explained(
             axis, f"not a sector, since no {axis.across.kind} has its name", part, where
         )

@@ -15,7 +15,7 @@ from sampipe.files import totals
 from sampipe.files.documents import Section
 from sampipe.files.grid import TEXT, Grid, read_grid
 from sampipe.files.numbers import is_withheld
-from sampipe.files.table import Axis
+from sampipe.files.table import Axis, require_unique
 from sampipe.files.text import PathLike, Spellings, check_accounts, says_total
 from sampipe.readers.institutions import WORLD
 from sampipe.sam import SAM
@@ -183,12 +183,18 @@ def _labels(axis: Axis) -> list[str]:
 
 
 def require_explained(axis: Axis, reason: str, part: str, where: str) -> None:
-    """Refuse a line with numbers that is not shared, not in the layout and not a total."""
-    left = totals.unexplained(axis)
-    # One forgotten line spoils the totals that include it, so they come last.
-    left.sort(key=lambda k: any(map(says_total, axis.lines[k].labels)))
+    """Refuse a line with numbers that is there twice, or is not shared, stated or a total."""
+
+    def is_called_total(k: int) -> bool:
+        return any(map(says_total, axis.lines[k].labels))
+
+    # One forgotten or doubled line spoils the totals that include it, so they come last.
+    if not any(map(is_called_total, axis.data)):
+        require_unique(axis)
+    left = sorted(totals.unexplained(axis), key=is_called_total)
     left += [k for k in axis.others if k not in left and _is_withheld(axis, k)]
     if not left:
+        require_unique(axis)
         return
     if not axis.lines[left[0]].name:
         raise InputError(

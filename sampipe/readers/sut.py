@@ -14,7 +14,7 @@ from sampipe.files.documents import read_document
 from sampipe.files.grid import Grid
 from sampipe.files.headings import best_match, header_strips, label_strips
 from sampipe.files.records import TableLike
-from sampipe.files.table import Axis, Table, require_unique, share, table_at
+from sampipe.files.table import Axis, Table, share, table_at
 from sampipe.files.text import PathLike, check_accounts
 from sampipe.readers.institutions import add_institutions
 from sampipe.readers.layout import (
@@ -115,7 +115,6 @@ def read_sut(
         pairs, ("a product", "an industry"), ("rows", "columns"), strict=True
     ):
         for axis, name, other in zip(pair, ("supply", "use"), ("use", "supply"), strict=True):
-            require_unique(axis)
             reason = f"not {what}, since the {other} table lacks it"
             require_explained(axis, reason, f"{name}.{part}", where)
     found = chart(*(table.numbers(table.rows.data, table.columns.data) for table in (made, used)))
