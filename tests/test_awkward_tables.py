@@ -1,6 +1,5 @@
 """Each rule for an awkward table keeps the accounts balanced and GDP unchanged, and is logged."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

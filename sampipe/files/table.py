@@ -143,7 +143,10 @@ def table_at(
         sure_rows = _past_headings(grid.cells, kinds, sure_rows, sure_columns)
         sure_columns = _past_headings(grid.cells.T, kinds.T, sure_columns, sure_rows)
     if not sure_rows or not sure_columns:
-        raise InputError(f"{grid.source} has names but no numbers. Check that it is the right one.")
+        raise InputError(
+            f"{grid.source} has no numbers under the names that it shares with the other table. "
+            "Check the sheets; if sellers are along the top of one, set `transposed: true` for it."
+        )
     top = max(_last_heading(grid, h, sure_rows[0], sure_columns, False), h + header.depth - 1)
     if c < sure_columns[0]:
         left = _last_heading(grid, c, sure_columns[0], sure_rows, True)
