@@ -37,8 +37,7 @@ class Equations:
     def __init__(self, s: Sets, base: Namespace, constants: Namespace) -> None:
         self.s, self.b, self.k = s, base, constants
         self.a, self.c, self.f, self.i = (Index.over(d) for d in (s.A, s.C, s.F, s.INS))
-        maker, _, owner = s.home.codes
-        kept = (f"{s.A.labels[a]} for {s.H.labels[h]}" for a, h in zip(maker, owner, strict=True))
+        kept = map(s.home.name_of, range(len(s.home)))
         self.goods = Index.over(Dimension("good", (*s.C.labels, *kept)))
         self.exports = Index((s.C,), (constants.exported,))
         self.market_size = np.where(constants.CQ, base.QQ, 1.0)
