@@ -81,9 +81,9 @@ class Equations:
         v.PA = (v.PVA * b.QVA / b.QA + inputs) / (1 - v.ta)
         v.PX = sum_by(k.output_share * v.PA[maker], made, len(s.c)) + ~k.CX * 1.0
         v.PT = dot(k.margin_mix.T, v.PQ)
-        v.PDD = v.PX + dot(self._by_margin(v.icd).T, v.PT)
-        v.PM = v.pwm * (1 + v.tm) + dot(self._by_margin(v.icm).T, v.PT)
-        v.PWE = (v.PX + dot(self._by_margin(v.ice).T, v.PT)) / (1 - v.te)
+        v.PDD = v.PX + self._margin_cost(v.icd, v.PT)
+        v.PM = v.pwm * (1 + v.tm) + self._margin_cost(v.icm, v.PT)
+        v.PWE = (v.PX + self._margin_cost(v.ice, v.PT)) / (1 - v.te)
         share = ratio(b.QM, b.QQ) * _with_intercept(k.intercept, v.QQ / self.market_size)  # (9)
         tilted = share * (v.PDD / v.PM) ** (b.sigma_armington * (k.CM & k.CD))
         v.import_share = tilted / (tilted + 1 - share)
@@ -171,7 +171,7 @@ class Equations:
         maker, made = s.makes.codes
         carried = ((v.icd, v.QD), (v.icm, v.QM), (v.ice, v.QE))
         v.QTM = sum(dot(self._by_margin(rate), volume) for rate, volume in carried)
-        v.QT = dot(k.margin_mix, v.QTM)
+        v.QT = dot(k.margin_mix, v.QTM) if len(s.m) else np.zeros(len(s.c))
         used = sum_by(v.QINT, s.uses.codes[0], len(s.c)) + v.QT
         excess = used + v.consumed + v.QG + v.QINV + v.qdst - v.QQ
         v.QX = v.QD + v.QE
@@ -194,6 +194,9 @@ class Equations:
         v.CPI = np.array([b.cwts @ v.PQ])
         v.TABS = v.EH.sum(keepdims=True) + v.PQ @ (v.QG + v.QINV + v.qdst)
         v.WALRAS = v.saving.sum() + v.GSAV + v.FSAV - v.PQ @ (v.QINV + v.qdst)
+
+    def _margin_cost(self, rates: Array, prices: Vector) -> Vector:
+        return dot(self._by_margin(rates).T, prices) if len(prices) else np.zeros(len(self.s.c))
 
     def _by_margin(self, rates: Array) -> Array:
         return rates.reshape(len(self.s.m), len(self.s.c))

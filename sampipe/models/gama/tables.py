@@ -73,7 +73,8 @@ def shadow_prices(
     """
 
     def absorption(q: Namespace) -> Vector:
-        return total(v.PQ * (q.consumed + q.QG + q.QINV)) + total(v.PHA * q.QHA)
+        bought = total(v.PQ * (q.consumed + q.QG + q.QINV))
+        return bought + total(v.PHA * q.QHA) if len(s.home) else bought
 
     duals = program.shadow_prices(point, absorption)
     sold = np.flatnonzero(k.CQ)
