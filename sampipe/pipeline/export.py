@@ -40,7 +40,8 @@ def plot(results: Results, table: str = "sectors", path: PathLike | None = None)
     """A figure of the report, as a matplotlib figure, also saved to `path` if one is given.
 
     `results` is a solution, a dict of them by name, or the folder of a project or of one run.
-    `table` is `macro`, `gdp`, `welfare`, `sectors`, `paths`, or the name of any variable.
+    `table` is `macro`, `gdp`, `welfare`, `sectors`, `paths`, the name of any variable, or
+    `paths:` and a variable.
     """
     form = None if path is None else _format(path, None, figures.FORMATS)
     drawn = figure(_study(results), table)

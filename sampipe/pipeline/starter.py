@@ -87,4 +87,5 @@ def _mapping(sam: SAM) -> pd.DataFrame:
     rest = (sam.names[i] for i in sam.at("activity", "commodity", "sector", ""))
     rows = paired | {name: name for name in rest if name not in covered}
     described = [sam.descriptions[sam.position[account]] for account in rows.values()]
-    return pd.DataFrame({"account": list(rows), "group": list(rows), "description": described})
+    columns = {"account": list(rows), "group": list(rows), "description": described}
+    return pd.DataFrame(columns).assign(group_description="")

@@ -70,7 +70,7 @@ def canvas(title: str, unit: str, height: float) -> Figure:
     figure = Figure(figsize=(_WIDTH, height))
     left = 0.1 / _WIDTH
     figure.text(left, 1 - 0.24 / height, short(title, 78), size=11, weight="bold")
-    figure.text(left, 1 - 0.44 / height, short(unit, 110), color=QUIET)
+    figure.text(left, 1 - 0.44 / height, short(unit, 125), color=QUIET)
     # Jupyter shows a figure that pyplot did not make only if it offers a picture.
     figure._repr_html_ = lambda: str(image(to_bytes(figure, "svg"), title))  # type: ignore[method-assign]
     return figure
@@ -98,14 +98,19 @@ def bars(table: Table, most: int = 24) -> Figure:
     shown = table.extremes(most)
     frame, unit = shown.frame, table.unit
     if len(frame) < len(table.frame):
-        unit += f"; the {len(frame)} of {len(table.frame):,} that rise or fall most"
-    labels = [short(table.full_label(code), 40) for code in frame.index]
-    margin = 0.25 + _LETTER * max(map(len, labels), default=0)
+        unit += f"; the {len(frame)} of {len(table.frame):,} that rise or fall most in a scenario"
+    names = (short(table.full_label(code), 200) for code in frame.index)
+    labels = [
+        textwrap.wrap(x, 40, max_lines=2, placeholder="\N{HORIZONTAL ELLIPSIS}") for x in names
+    ]
+    margin = 0.25 + _LETTER * max((len(line) for label in labels for line in label), default=0)
     count = frame.shape[1]
     tiers = math.ceil(count / (4 if margin < 2 else 3))
     across = math.ceil(count / tiers)
     width = (_WIDTH - margin - 0.05) / across
-    heads = [textwrap.wrap(short(str(x), 80), int(width / 0.09)) for x in frame.columns]
+    heads = [
+        textwrap.wrap(short(str(x).replace("_", " "), 80), int(width / 0.09)) for x in frame.columns
+    ]
     head = 0.15 + 0.16 * max(map(len, heads))
     tier = head + _ROW * max(len(frame), 1) + 0.1
     values = np.nan_to_num(frame.to_numpy(dtype=float), posinf=0, neginf=0)
@@ -138,7 +143,11 @@ def bars(table: Table, most: int = 24) -> Figure:
                 axes.text(x / scale, row, texts[row, number], ha=side, va="center", size=8)
                 if not along:
                     x = -0.1 / (width - 0.2)
-                    axes.text(x, row, labels[row], transform=edge, ha="right", va="center")
+                    label = axes.text(
+                        x, row, "\n".join(labels[row]), transform=edge, ha="right", va="center"
+                    )
+                    if len(labels[row]) > 1:
+                        label.set(size=8, linespacing=0.95)
     return figure
 
 
@@ -180,11 +189,13 @@ def lines(tables: Sequence[Table], title: str, unit: str = "", x_label: str = ""
                 (drawn[name],) = axes.plot(x, y, marker="o" if len(x) == 1 else "", **look)
             if table.changes:
                 axes.axhline(0, color=RULE, linewidth=0.7, zorder=0)
-            axes.xaxis.set_major_locator(MaxNLocator(4, integer=bool((x % 1 == 0).all())))
-            axes.yaxis.set_major_locator(MaxNLocator(4))
+            axes.xaxis.set_major_locator(
+                MaxNLocator(4, steps=[1, 2, 5, 10], integer=bool((x % 1 == 0).all()))
+            )
+            axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axes.tick_params(labelsize=8)
             axes.set_xlabel(short(x_label, 40), color=QUIET, size=8)
-        labels = [short(str(name), 45) for name in drawn]
+        labels = [short(str(name).replace("_", " "), 45) for name in drawn]
         figure.legend(drawn.values(), labels, loc="lower center", ncols=keys, frameon=False)
     return figure
 
@@ -224,7 +235,10 @@ def _fonts_for(figure: Figure) -> Iterator[None]:
     from matplotlib.text import Text
 
     usual = _letters(str(findfont(_FONT))) | {"\n"}
-    texts = [text for text in figure.findobj(Text) if not usual.issuperset(text.get_text())]
+    every = [*figure.texts, *(text for legend in figure.legends for text in legend.findobj(Text))]
+    for axes in figure.axes:  # searching hidden axes would build their ticks, which is slow
+        every += axes.findobj(Text) if axes.axison else axes.texts
+    texts = [text for text in every if not usual.issuperset(text.get_text())]
     missing = {letter for text in texts for letter in text.get_text()} - usual
     families = [_FONT]
     for font in sorted(fontManager.ttflist if missing else [], key=lambda x: (x.name, x.fname)):

@@ -32,9 +32,9 @@ _CHECKS = {
 def figure(study: Study, name: str) -> Figure:
     """One of `FIGURES`, or the changes in any variable."""
     tables = views.several(study, name)
-    if name == "paths":
-        return figures.lines(tables, "Paths over time", tables[0].unit)
-    table = next((x for x in reversed(tables) if x.changes), tables[0])
+    if name.partition(":")[0] == "paths":
+        return figures.lines(tables[:9], "Paths over time", tables[0].unit)
+    table = tables[0]
     return figures.bars(table.ranked() if table.symbol == name else table)
 
 
@@ -96,6 +96,6 @@ def _contents(study: Study) -> dict[str, Any]:
         "incomes": views.incomes(study),
         "sectors": [*views.output(study), *views.trade_and_prices(study)],
         "paths": views.paths(study),
-        "own": [table for tables in views.own_tables(study).values() for table in tables],
+        "own": list(views.own_tables(study).values()),
         "checks": {name: _CHECKS.get(name, name.replace("_", " ")) for name in checks},
     }

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,10 @@ from sampipe.models.symbols import UNITS
 from sampipe.models.tables import no_paths
 from sampipe.sam import SAM
 
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_KIND = re.compile(r"(^|(?<=; ))(Activities|Commodities|Households|Factors|Taxes) - ")
 _COMMON = ("gdp", "welfare", "paths")
 
 
@@ -52,6 +57,7 @@ class Study:
     sams: Mapping[str, SAM] = field(default_factory=dict)
     failures: Mapping[str, str] = field(default_factory=dict)
     has_base: bool = True
+    _made: dict[object, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def money(self) -> str:
@@ -59,11 +65,44 @@ class Study:
 
     @cached_property
     def _descriptions(self) -> dict[str, str]:
-        return dict(zip(self.sam.names, self.sam.descriptions, strict=True))
+        found = {}
+        for name, text in zip(self.sam.names, self.sam.descriptions, strict=True):
+            plain = _KIND.sub("", text)
+            # A group that is described by a list of its members must not pass for the first.
+            found[name] = f"{name}: {plain}" if "; " in plain else plain
+        return found
+
+    @cached_property
+    def last_years(self) -> dict[str, int]:
+        """For each run of several years, the last: its results are against that year's baseline."""
+        years = {run.name: run.tables["paths"]["year"] for run in self.runs}
+        return {name: int(x.max()) for name, x in years.items() if len(x)}
+
+    def dated(self, unit: str) -> str:
+        """A unit, with a word on the runs whose base is a later year's baseline."""
+        if not (years := self.last_years):
+            return unit
+        when = f"{max(years.values())}" if len(set(years.values())) == 1 else "the last year"
+        if len(years) == len(self.runs):
+            return f"{unit}; in {when}, with that year's baseline as the base"
+        which = next(iter(years)) if len(years) == 1 else "runs of several years"
+        return f"{unit}; {which} in {when}, against that year's baseline"
 
     def describe(self, *accounts: str) -> str:
         """Accounts in plain words, as far as they have descriptions."""
         return ", ".join(self._descriptions.get(name) or name for name in accounts if name)
+
+
+def once(view: Callable[Concatenate[Study, P], T]) -> Callable[Concatenate[Study, P], T]:
+    """Work a view out once for each study, since the page, figures and workbook share it."""
+
+    def remembered(study: Study, /, *args: P.args, **kwargs: P.kwargs) -> T:
+        key = (view, args, tuple(kwargs.items()))
+        if key not in study._made:
+            study._made[key] = view(study, *args, **kwargs)
+        return study._made[key]
+
+    return remembered
 
 
 def variables_in(names: pd.DataFrame) -> list[Variable]:

@@ -86,8 +86,8 @@ def findings(study: Study) -> dict[str, list[str]]:
         rise = "Largest gain: {} ({}% of spending)."
         said += _extremes(welfare, run.name, rise, rise.replace("gain", "loss"))
         for table in output:
-            rise, fall = "Output rises most in {} ({}%).", "Output falls most in {} ({}%)."
-            said += _extremes(table, run.name, rise, fall)
+            rise = f"{'Output' if table.symbol else 'Activity'} rises most in {{}} ({{}}%)."
+            said += _extremes(table, run.name, rise, rise.replace("rises", "falls"))
         found[run.name] = said
     return found
 

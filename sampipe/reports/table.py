@@ -78,7 +78,7 @@ class Table:
         if sizes.empty:
             return 2
         largest, smallest = (math.floor(math.log10(x)) for x in (sizes.max(), sizes.min()))
-        fewest = 2 if self.unit.startswith("%") else 0
+        fewest = 2 if self.unit.startswith("%") else max(min(3 - largest, 2), 0)
         return min(max(fewest, 2 - largest, min(1 - smallest, 3 - min(largest, 0))), 7)
 
     def text(self, value: float, digits: int) -> str:

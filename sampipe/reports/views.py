@@ -13,7 +13,7 @@ from dataclasses import replace
 import pandas as pd
 
 from sampipe.errors import InputError, amount, listing, unknown
-from sampipe.reports.study import Study, Variable, common
+from sampipe.reports.study import Study, Variable, common, once
 from sampipe.reports.table import NOISE, Table, sentence_case
 
 PERCENT = "% change from the base"
@@ -36,8 +36,10 @@ def _column(study: Study, table: str, key: str, column: str) -> pd.DataFrame:
     return pd.concat(parts, axis=1, sort=False)
 
 
-def shared_base(frame: pd.DataFrame) -> pd.Series | None:
-    return common(column for _, column in frame.items())
+def shared_base(study: Study, frame: pd.DataFrame) -> pd.Series | None:
+    """The base that the scenarios share: that of the one-year runs, if there are any."""
+    static = [column for name, column in frame.items() if name not in study.last_years]
+    return common(static or (column for _, column in frame.items()))
 
 
 def _gdp_items(study: Study) -> dict[str, str]:
@@ -53,6 +55,7 @@ def side_by_side(rows: Mapping[str, pd.DataFrame]) -> list[pd.DataFrame]:
     ]
 
 
+@once
 def gdp(study: Study, valuation: str = "real") -> Table:
     frame = _column(study, "gdp", "item", f"{valuation}_percent_change")
     bases = _column(study, "gdp", "item", "base")
@@ -60,10 +63,10 @@ def gdp(study: Study, valuation: str = "real") -> Table:
     prices = "at base prices" if valuation == "real" else "at current prices"
     return Table(
         f"{valuation.capitalize()} GDP and its parts, {prices}",
-        PERCENT,
+        study.dated(PERCENT),
         frame[exists],
         _gdp_items(study),
-        shared_base(bases),
+        shared_base(study, bases),
         study.money,
     )
 
@@ -77,16 +80,17 @@ def macro(study: Study) -> Table:
     )
 
 
+@once
 def welfare(study: Study, column: str = "EV_percent") -> Table:
     """Equivalent or compensating variation, in money (`EV`) or in percent (`EV_percent`)."""
     frame = _column(study, "welfare", "household", column)
     kind = "equivalent" if column.startswith("EV") else "compensating"
     return Table(
         f"Households' gain or loss: {kind} variation",
-        "% of base spending" if column.endswith("percent") else study.money,
+        study.dated("% of base spending" if column.endswith("percent") else study.money),
         frame,
         {name: study.describe(name) for name in frame.index},
-        shared_base(_column(study, "welfare", "household", "base_spending")),
+        shared_base(study, _column(study, "welfare", "household", "base_spending")),
         f"spending, {study.money}",
         column[:2],
     )
@@ -114,7 +118,11 @@ def unit_of(study: Study, variable: Variable) -> str:
 
 def variable_table(study: Study, variable: Variable) -> Table:
     """A variable's changes: in percent, or in points if it is a rate."""
-    rows = {name: _elements(x) for name, x in _rows_of(study, [variable.name]).items()}
+    return _changes(study, variable, _rows_of(study, [variable.name]))
+
+
+def _changes(study: Study, variable: Variable, results: Mapping[str, pd.DataFrame]) -> Table:
+    rows = {name: _elements(x) for name, x in results.items()}
     base, value, change = side_by_side(rows)
     members = pd.concat(rows.values())[INDICES]
     words = {code: study.describe(*names) for code, *names in members.itertuples()}
@@ -132,16 +140,17 @@ def variable_table(study: Study, variable: Variable) -> Table:
             notes.append("Where the base is negative, a rise means that it becomes more negative.")
     return Table(
         sentence_case(variable.description),
-        "change from the base, percentage points" if variable.unit == "rate" else PERCENT,
+        study.dated("change in percentage points" if variable.unit == "rate" else PERCENT),
         change,
         words | {"": variable.description},
-        shared_base(base),
+        shared_base(study, base),
         unit_of(study, variable),
         variable.name,
         " ".join(notes),
     )
 
 
+@once
 def scalars(study: Study) -> Table:
     """The levels of economy-wide prices, balances and rates. Percentages would mislead here."""
     chosen = {x.name: x for x in study.variables if not x.dimensions and x.name != "WALRAS"}
@@ -149,15 +158,21 @@ def scalars(study: Study) -> Table:
     base, value, _ = side_by_side(rows)
     scale = pd.Series({name: 100 if chosen[name].unit == "rate" else 1 for name in value.index})
     used = (value.abs().max(axis=1) > NOISE) | (base.abs().max(axis=1) > NOISE)
+    for name, year in study.last_years.items():
+        value.insert(
+            list(value).index(name), f"baseline, {year}", base[name], allow_duplicates=True
+        )
     return Table(
         "Prices, budgets and balances",
-        "levels",
+        study.dated("levels"),
         value.mul(scale, axis=0)[used],
         {
             name: x.description + ("" if x.unit in ("price", "index") else f", {unit_of(study, x)}")
             for name, x in chosen.items()
         },
-        shared_base(base.mul(scale, axis=0)),
+        None
+        if len(study.last_years) == len(study.runs)
+        else shared_base(study, base.mul(scale, axis=0)),
         changes=False,
     )
 
@@ -179,8 +194,8 @@ def output_variable(study: Study) -> Variable | None:
 
 
 def _tables(study: Study, variables: Iterable[Variable | None]) -> list[Table]:
-    tables = (variable_table(study, x) for x in dict.fromkeys(variables) if x)
-    return [_existing(table) for table in tables if len(_existing(table).frame)]
+    tables = (_existing(variable_table(study, x)) for x in dict.fromkeys(variables) if x)
+    return [table for table in tables if len(table.frame)]
 
 
 def _existing(table: Table) -> Table:
@@ -191,20 +206,40 @@ def _existing(table: Table) -> Table:
     return table.only(table.frame.index[~absent])
 
 
+@once
 def output(study: Study) -> list[Table]:
     """Output by sector, sorted by change, if the model has sectors."""
-    tables = _tables(study, [output_variable(study)])
-    return [replace(table.ranked(), title="Output by sector") for table in tables]
+    if not (variable := output_variable(study)):
+        levels = [x for x in study.variables if x.description.startswith("level of")]
+        return _together(study, levels, "Levels of activity")
+    return [
+        replace(table.ranked(), title="Output by sector") for table in _tables(study, [variable])
+    ]
 
 
+def _together(study: Study, variables: Sequence[Variable], title: str) -> list[Table]:
+    """One table for a model that gives each sector or price a variable of its own."""
+    if not variables:
+        return []
+    rows = _rows_of(study, [x.name for x in variables])
+    for name, table in rows.items():  # the variable becomes the first member
+        shifted = table[["variable", *INDICES[:2]]].set_axis(INDICES, axis=1)
+        rows[name] = table.assign(**dict(shifted.items()))  # type: ignore[arg-type]
+    whole = Variable("", title, variables[0].unit, ())
+    return [_changes(study, whole, rows).ranked()]
+
+
+@once
 def trade_and_prices(study: Study) -> list[Table]:
     trade = _by(study, _GOODS, "quantity", about=r"^(\w+ )?(ex|im)ports\b")
     prices = _by(study, _GOODS, "price", about="buyers|composite|consumer|purchaser")
     chosen = [*trade, *(prices or _by(study, _GOODS, "price"))[:1]]
-    main = output_variable(study)
+    if not (main := output_variable(study)):
+        return _together(study, [x for x in study.variables if x.unit == "price"], "Prices")
     return [table.ranked() for table in _tables(study, (x for x in chosen if x != main))]
 
 
+@once
 def incomes(study: Study) -> list[Table]:
     """Wages and rents, employment, and the incomes of factors and households."""
     factors = [_by(study, ["factor"], unit) for unit in ("price", "quantity", "money")]
@@ -212,8 +247,14 @@ def incomes(study: Study) -> list[Table]:
     return _tables(study, (x for found in (*factors, people) for x in found[:1]))
 
 
+def _words(name: str) -> str:
+    words = name.replace("_", " ").replace("percent", "%")
+    return re.sub(r"\b(gdp|gnp|cpi)\b", lambda found: found.group().upper(), words)
+
+
+@once
 def own_tables(study: Study) -> dict[str, list[Table]]:
-    """The further tables that a model reports, with one table for each of their columns."""
+    """The further tables that a model reports, one for each column, percent changes first."""
     joined = pd.concat([run.tables["tables"].assign(run=run.name) for run in study.runs])
     found: dict[str, list[Table]] = {}
     for name, cells in joined.groupby("table", sort=False):
@@ -227,24 +268,25 @@ def own_tables(study: Study) -> dict[str, list[Table]]:
             )
             for column, part in cells.assign(row=rows).groupby("column", sort=False)
         }
-        base = shared_base(frames["base"]) if "base" in frames and len(frames) > 1 else None
+        base = shared_base(study, frames["base"]) if "base" in frames and len(frames) > 1 else None
         words = {row: study.describe(*row.split(", ")) for row in set(rows)}
         found[str(name)] = [
             Table(
-                sentence_case(str(name).replace("_", " ")),
-                column.replace("_", " ").replace("percent", "%"),
+                sentence_case(_words(str(name))),
+                study.dated(_words(column)),
                 frame,
                 words,
-                base,
+                base if "change" in column or not study.last_years else None,
                 changes="change" in column,
             )
             for column, frame in frames.items()
-            if column != "base" or base is None
+            if column != "base" or base is None or study.last_years
         ]
+        found[str(name)].sort(key=lambda x: not (x.changes and x.unit.startswith("%")))
     return found
 
 
-def paths(study: Study, names: Sequence[str] = (), most: int = 6) -> list[Table]:
+def paths(study: Study, names: Sequence[str] = (), most: int | None = 6) -> list[Table]:
     """Years by scenario, for some variables of dynamic runs: by default, the main ones."""
     dynamic = [run for run in study.runs if len(run.tables["paths"])]
     if not dynamic:
@@ -276,12 +318,14 @@ def several(study: Study, name: str) -> list[Table]:
     topics: dict[str, Callable[[], list[Table]]] = {
         "macro": lambda: [macro(study)],
         "gdp": lambda: [gdp(study)],
-        "welfare": lambda: [welfare(study)],
+        "welfare": lambda: [welfare(study), welfare(study, "EV")],
         "sectors": lambda: output(study),
         "paths": lambda: paths(study),
     }
     if name in variables:
         found = [variable_table(study, variables[name])]
+    elif name.startswith("paths:"):
+        found = paths(study, [name.removeprefix("paths:")], most=None)
     elif name in topics:
         found = topics[name]()
     elif name in (own := own_tables(study)):

@@ -15,7 +15,7 @@ import pandas as pd
 
 from sampipe.errors import InputError, listing
 from sampipe.reports import views
-from sampipe.reports.study import Study
+from sampipe.reports.study import Study, common
 from sampipe.reports.summary import headlines
 from sampipe.reports.table import Table
 from sampipe.sam import SAM
@@ -231,7 +231,7 @@ def _all_variables(book: Book, study: Study) -> None:
     units = {x.name: views.unit_of(study, x).replace("%", "fraction") for x in study.variables}
     heads.insert(1, "description", heads["variable"].map(meaning))
     heads.insert(2, "unit", heads["variable"].map(units))
-    shared = views.shared_base(base)
+    shared = common(column for _, column in base.items())
     bases = base.add_prefix("base of ") if shared is None else shared.to_frame("base")
     for name, about, parts in (
         ("Levels", "Every variable's value.", [bases, value]),
