@@ -1,8 +1,10 @@
 """DVC on a project made by a built wheel, outside the checkout."""
 
+import json
 import re
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 from support import ROOT, command, edit
@@ -31,6 +33,8 @@ def installed(tmp_path):
 def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
     demo = tmp_path / "demo"
     env = {"PYTHONPATH": str(installed), "DVC_SITE_CACHE_DIR": str(tmp_path / "site cache")}
+    for who in ("AUTHOR", "COMMITTER"):
+        env |= {f"GIT_{who}_NAME": "test", f"GIT_{who}_EMAIL": "test@example.org"}
 
     def run(*words):
         return command(*words, cwd=demo, env=env).stdout
@@ -40,7 +44,7 @@ def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
 
     def commit():
         run("git", "add", "--all")
-        run("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "x")
+        run("git", "commit", "-m", "x")
 
     command("sampipe", "init", demo, cwd=tmp_path, env=env)
     solves = ["solve@free_trade", "solve@dearer_imports", "solve@higher_transfers"]
@@ -58,6 +62,20 @@ def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
     difference = run("dvc", "metrics", "diff", "HEAD~1", "HEAD")
     assert "dearer_imports.real_gdp_percent" in difference
     assert "free_trade" not in difference
+    compared = run("sampipe", "compare", "HEAD~1", "HEAD")
+    assert "shocks.1.multiply: 1.1 -> 1.2" in compared
+    assert "Scenario free_trade: the results are the same." in compared
+    assert "solved them again" not in compared
+
+    run("dvc", "exp", "run", "-S", "model/scenarios.yaml:scenarios.free_trade.shocks.0.set=0.1")
+    assert "free_trade.real_gdp_percent" in run("dvc", "metrics", "diff")
+    plots = json.loads(run("dvc", "plots", "diff", "--json"))
+    assert not plots.get("errors")
+    before, after = (
+        Path(x["url"]).read_bytes() for x in plots["data"]["model/figures/welfare.svg"]
+    )
+    assert before != after
+    assert "free_trade: hhlab" in json.dumps(plots["data"]["model/figures/welfare.csv"])
 
     edit(demo / "raw/mapping.csv", "resta,services,services and", "resta,housing,")
     assert repro() == later

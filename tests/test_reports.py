@@ -17,10 +17,11 @@ from python_calamine import CalamineWorkbook
 from support import edit, from_flows
 
 import sampipe as sp
+from sampipe.models.tables import no_paths
 from sampipe.pipeline.export import plot
 from sampipe.reports import figures, views
-from sampipe.reports.results import results_page, table_html
-from sampipe.reports.study import study_of
+from sampipe.reports.results import figure, results_page, table_html
+from sampipe.reports.study import Run, Study, Variable, study_of
 from sampipe.reports.table import Table
 from sampipe.reports.workbook import study_workbook
 from sampipe.sam.display import sam_html
@@ -229,3 +230,34 @@ def test_plot_names_what_is_wrong(solutions, invented):
     ]:
         with pytest.raises(sp.InputError, match=message):
             plot(*arguments)
+
+
+def test_a_dynamic_run_is_dated_and_never_shares_the_base(solutions):
+    study = study_of(solutions)
+    later = study.runs[1].tables
+    later["results"][["base", "value"]] *= 2
+    later["paths"] = pd.DataFrame({"year": [2030, 2031], "percent_change": [0.5, 1.5]}).assign(
+        variable="GDPMP", index1="", index2="", index3="", baseline=1.0, value=1.0
+    )
+    page = Page(results_page(study))
+    assert "dear oil in 2031, against that year's baseline" in page.text
+    assert page.tables["Real GDP GDPMP"][1:3] == [["2030", "+0.50"], ["2031", "+1.50"]]
+    levels = views.scalars(study)
+    assert levels.frame.loc["YG", "baseline, 2031"] == 2 * levels.base["YG"]
+    assert figure(study, "paths:GDPMP").axes[0].lines[0].get_ydata().tolist() == [0.5, 1.5]
+
+
+def test_a_model_with_a_variable_for_each_sector_has_a_table_of_sectors():
+    results = pd.DataFrame(
+        [["X", "", 1.0, 0.0, -100.0], ["Y", "a", 1.0, 1.5, 50.0], ["PX", "", 1.0, 2.0, 100.0]],
+        columns=["variable", "index1", "base", "value", "percent_change"],
+    ).assign(index2="", index3="")
+    variables = [
+        Variable("X", "level of activity", "index", ()),
+        Variable("Y", "level of mining", "index", ("I",)),
+        Variable("PX", "price", "price", ()),
+    ]
+    run = Run("shock", {}, {"results": results, "paths": no_paths()})
+    study = Study(from_flows({("X", "PX"): 1.0}), variables, [run])
+    assert list(views.output(study)[0].frame["shock"].items()) == [("Y, a", 50), ("X", -100)]
+    assert views.trade_and_prices(study)[0].frame["shock"].to_dict() == {"PX": 100}

@@ -29,7 +29,7 @@ app = typer.Typer(
 _PANELS = {
     "A project": ("init", "run", "describe", "sweep"),
     "Results": ("export", "compare"),
-    "One table": ("inspect", "validate", "aggregate", "balance", "multipliers"),
+    "One table": ("inspect", "validate", "aggregate", "balance", "multipliers", "convert"),
     "For DVC": ("stage", "sync"),
 }
 

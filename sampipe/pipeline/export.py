@@ -11,7 +11,7 @@ from sampipe.errors import InputError, unknown
 from sampipe.files import store
 from sampipe.files.text import PathLike
 from sampipe.models.solution import Solution
-from sampipe.pipeline import runs, stored
+from sampipe.pipeline import runs, sections, stored
 from sampipe.pipeline.project import PARAMS, Project
 from sampipe.pipeline.stages import open_project
 from sampipe.pipeline.stages.balance import BALANCED
@@ -76,13 +76,14 @@ def export(
             store.write_bytes(path, _SAM_WRITERS[form](sam))
         return
     study = _study(source)
+    root = _root(source) if isinstance(source, str | os.PathLike) else None
     if table:
         content = _one_table(study, table, form)
     elif form == "xlsx":
-        root = _root(source) if isinstance(source, str | os.PathLike) else None
-        content = workbook.study_workbook(study, stored.source_sams(root) if root else ())
+        content = workbook.study_workbook(study, stored.further_sheets(root) if root else ())
     elif form == "html":
-        content = results_page(study).encode()
+        further = list(sections.optional_sections(root)) if root else []
+        content = results_page(study, None, further).encode()
     else:
         raise InputError(
             f"{path} can hold only one table. Say which, such as `--table welfare`: macro, gdp, "

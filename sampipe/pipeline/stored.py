@@ -7,6 +7,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from sampipe.errors import InputError, SampipeWarning, listing, unknown
 from sampipe.files import store
 from sampipe.pipeline import runs
@@ -19,6 +21,13 @@ from sampipe.reports.study import Run, Study, variables_in
 from sampipe.sam import SAM
 
 Manifest = Mapping[str, Any]
+
+_MOST_ROWS = 20_000
+_OPTIONAL_SHEETS = {
+    "Multipliers": ("multipliers", "model/multipliers/multipliers.parquet", "At fixed prices."),
+    "Impacts": ("multipliers", "model/multipliers/impacts.parquet", "Of the stated spending."),
+    "Sweep": ("sweep", "model/sweep/summary.parquet", "How results spread over the sweep."),
+}
 
 
 def load_study(
@@ -35,10 +44,17 @@ def load_study(
     )
 
 
-def source_sams(project: Project) -> list[tuple[str, SAM]]:
-    """The SAMs, besides the model's, that go into a project's workbook."""
-    made = project.path(f"{BALANCED}.parquet").exists()
-    return [("balanced", project.load_sam(BALANCED))] if made else []
+def further_sheets(project: Project) -> list[tuple[str, str, SAM | pd.DataFrame]]:
+    """What a project's workbook holds besides its runs: name, description and content."""
+    sheets: list[tuple[str, str, SAM | pd.DataFrame]] = []
+    for name, (stage, file, about) in _OPTIONAL_SHEETS.items():
+        if stage in project.active and project.path(file).exists():
+            table = store.read_parquet(project.path(file))[0]
+            sheets += [(name, about, table)] if 0 < len(table) <= _MOST_ROWS else []
+    if project.path(f"{BALANCED}.parquet").exists():
+        about = "The balanced SAM, before it takes the model's form"
+        sheets.append(("SAM balanced", about, project.load_sam(BALANCED)))
+    return sheets
 
 
 def stored_scenarios(project: Project) -> list[str]:

@@ -246,8 +246,10 @@ def _all_variables(book: Book, study: Study) -> None:
         )
 
 
-def study_workbook(study: Study, sams: Sequence[tuple[str, SAM]] = ()) -> bytes:
-    """Results with scenarios side by side, then the SAMs. `sams` are further ones, by name."""
+def study_workbook(
+    study: Study, further: Sequence[tuple[str, str, SAM | pd.DataFrame]] = ()
+) -> bytes:
+    """Results with scenarios side by side, then `further` sheets, then the model's SAMs."""
     out = io.BytesIO()
     with workbook(out, contents=True) as book:
         if study.runs:
@@ -255,8 +257,11 @@ def study_workbook(study: Study, sams: Sequence[tuple[str, SAM]] = ()) -> bytes:
         book.frame("Scenarios", "Shocks, closures and run ids.", _scenarios(study), prose=True)
         if study.runs:
             _results(book, study)
-        for name, sam in sams:
-            book.sam(f"SAM {name}", f"The {name} SAM, before it takes the model's form", sam)
+        for name, about, content in further:
+            if isinstance(content, SAM):
+                book.sam(name, about, content)
+            else:
+                book.frame(name, about, content)
         if study.has_base:
             book.sam("SAM base", "The model's base", study.sam)
         if sum(np.count_nonzero(sam.values) for sam in study.sams.values()) <= _MOST_FLOWS:

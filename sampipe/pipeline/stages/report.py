@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from markupsafe import Markup
-
 from sampipe.files import store
-from sampipe.pipeline import runs, stored
+from sampipe.pipeline import runs, sections, stored
 from sampipe.pipeline.project import Project, Stage, StageSettings
 from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
 from sampipe.pipeline.stages.calibrate import CALIBRATION
@@ -39,8 +37,7 @@ def run(project: Project) -> Iterator[str]:
         project, [name for name in scenarios if name not in failures], failures
     )
     drawn = results.figure_files(study)
-    sections: list[tuple[str, Markup]] = []
-    page = results.results_page(study, drawn, sections)
+    page = results.results_page(study, drawn, list(sections.optional_sections(project)))
     metrics = {run.name: runs.metrics(run.tables) for run in study.runs}
     remove_figures(project)
     project.path(FIGURES).mkdir(exist_ok=True)
@@ -48,7 +45,7 @@ def run(project: Project) -> Iterator[str]:
     store.write_files(project.root, {REPORT: page.encode(), METRICS: store.json_bytes(metrics)})
     project.memory["reported"] = True
     # Last, since it cannot be replaced on Windows while it is open in Excel.
-    store.write_bytes(project.path(WORKBOOK), study_workbook(study, stored.source_sams(project)))
+    store.write_bytes(project.path(WORKBOOK), study_workbook(study, stored.further_sheets(project)))
     yield "Wrote the report, its figures and the workbook."
     for old in sorted(folder.glob(f"*/{runs.MANIFEST}")):
         if old.parent.name not in scenarios:
