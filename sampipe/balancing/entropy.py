@@ -118,13 +118,16 @@ def is_optimal(program: Program, point: Point) -> bool:
     return bool((held | (np.abs(excess) <= allowed + 1e-12 * np.abs(x) / spread)).all())
 
 
-def minimise(program: Program, solver: str, patience: int = MOST_STEPS) -> Point:
+def minimise(
+    program: Program, solver: str, patience: int = MOST_STEPS, start: Point | None = None
+) -> Point:
     """The best point found, which `is_optimal` may refuse.
 
     The search ends early after `patience` steps without progress.
     """
-    pull, multipliers = np.zeros(len(program.centre)), np.zeros(len(program.right))
-    p, looseness = _recentred(program, program.centre, 10.0), 10.0
+    start = start or Point(program.centre, np.zeros(len(program.right)), np.inf)
+    pull, multipliers = program.matrix.T @ start.multipliers, start.multipliers
+    p, looseness = _recentred(program, start.values, 10.0), 10.0
     last, least, idle, caution = np.inf, np.inf, 0, 1e-8
     best = Point(p.values(pull), multipliers, np.inf)
     for _ in range(MOST_STEPS):
@@ -243,7 +246,12 @@ def _normal_equations(matrix: Any, right: Array, ridge: float) -> Array:
     return np.asarray(linalg.cho_solve(factor, right, check_finite=False))
 
 
-_CLARABEL = {"equilibrate_enable": False, "static_regularization_constant": 1e-13, "max_threads": 1}
+# Rows and columns are already scaled, and Clarabel's own ridge must not outweigh ours.
+_CLARABEL = {
+    "direct_solve_method": "qdldl",
+    "equilibrate_enable": False,
+    "static_regularization_constant": 1e-13,
+}
 _STEPS: dict[str, Callable[[Any, Array, float], Array]] = {
     "cvxpy": _quadratic_program,
     "direct": _normal_equations,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,7 +24,7 @@ METHODS = {
 }
 ASSUMED = "assumed, as no total was stated"
 _PATIENCE = 8
-_MOST_ROUNDS = 300
+_MOST_ROUNDS = 200
 
 
 @dataclass(frozen=True)
@@ -35,9 +36,14 @@ class Estimate:
     pulls: Array
 
 
-def solve(program: Program, solver: str, refuse: Callable[[Program, Array], None]) -> Point:
+def solve(
+    program: Program,
+    solver: str,
+    refuse: Callable[[Program, Array], None],
+    start: Point | None = None,
+) -> Point:
     """A point that passes every check. If there is none, `refuse` is asked to say why."""
-    point = minimise(program, solver, _PATIENCE)
+    point = minimise(program, solver, _PATIENCE, start)
     if not is_optimal(program, point):
         refuse(program, point.values)
         point = minimise(program, solver)
@@ -83,8 +89,8 @@ def estimate(problem: Problem, method: str, solver: str, cell_error: float) -> E
         controls = controls + _assumed_totals(problem, cell_error * (method == "coefficients"))
     program, owners = problem.program(controls, 1 if method == "coefficients" else problem.variance)
 
-    def solved(program: Program) -> Point:
-        return solve(program, solver, lambda *at: refuse_conflict(problem, controls, owners, *at))
+    def solved(program: Program, start: Point | None = None) -> Point:
+        return solve(program, solver, partial(refuse_conflict, problem, controls, owners), start)
 
     if method == "least_squares":
         program = replace(program, curved=np.zeros_like(program.curved))
@@ -127,7 +133,7 @@ def _coefficients(
     problem: Problem,
     controls: Sequence[Control],
     flows: Program,
-    solved: Callable[[Program], Point],
+    solved: Callable[[Program, Point | None], Point],
 ) -> tuple[Program, Point]:
     """Cross-entropy on column coefficients (Robinson, Cattaneo and El-Said 2001).
 
@@ -146,6 +152,7 @@ def _coefficients(
     totals = np.where(scales, totals, 1.0)
     growth, tilt = np.where(scales, targets / totals, 1.0), np.zeros(accounts)
     curved, last = flows.curved[:count], np.inf
+    point, move, pace = None, np.zeros(2 * accounts), 1.0
     for _ in range(_MOST_ROUNDS):
         grown = np.where(curved, growth[column], 1.0)
         prior, centre, spread = problem.prior * grown, flows.centre.copy(), flows.spread.copy()
@@ -155,7 +162,7 @@ def _coefficients(
         centre[:count] = np.where(curved, prior * factor, prior + shift)
         spread[:count] *= factor
         program = replace(flows, centre=centre, spread=spread)
-        point = solved(program)
+        point = solved(program, point)
         cells = point.values[:count]
         new = np.where(scales, np.bincount(column, cells, accounts) / totals, 1.0)
         if not (new > 0).all():
@@ -164,10 +171,13 @@ def _coefficients(
         terms = problem.weight * problem.size * ratio * np.log(np.where(ratio > 0, ratio, 1.0))
         slope = np.where(scales, -np.bincount(column, terms, accounts), 0.0)
         slope /= np.where(scales, gross * new * totals, 1.0)
-        moved = max(np.abs(new / growth - 1).max(), np.abs((slope - tilt) * gross * new).max())
-        if moved < 1e-12 or last <= moved < 1e-10:
+        earlier, move = move, np.append(np.log(new / growth), (slope - tilt) * gross * new)
+        if (moved := np.abs(move).max()) < 1e-12 or last <= moved < 1e-10:
             return program, point
-        growth, tilt, last = new, slope, moved
+        if earlier.any() and (turn := move - earlier).any():  # Aitken's rule damps or hastens
+            pace = float(np.clip(abs(pace * (earlier @ turn) / (turn @ turn)), 0.02, 4))
+        share = min(pace, max(1.0, 0.5 / moved))
+        growth, tilt, last = growth * (new / growth) ** share, tilt + share * (slope - tilt), moved
     raise DataError(
         "Cross-entropy on coefficients did not settle on the accounts' totals. State the totals, "
         "with smaller standard errors, or use the method 'entropy'."
