@@ -56,7 +56,9 @@ stages:
     cmd: sampipe stage validate
     deps:
     - processed/balanced.parquet
+    - processed/controls.parquet
     params:
+    - validate
     - processed/software.yaml:
       - validate
     outs:

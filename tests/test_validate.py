@@ -1,10 +1,14 @@
+import json
+import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from support import from_flows
+from support import edit, from_flows, shared
 
 import sampipe as sp
+from sampipe.reports import structure
 
 
 def failed(report):
@@ -19,7 +23,7 @@ def with_cells(sam, cells):
 
 
 def test_a_sound_sam_passes(invented):
-    assert failed(sp.validate(invented)) == set()
+    assert failed(sp.validate(with_cells(invented, {}))) == set()
 
 
 def test_gaps_are_named_with_their_amounts(zimbabwe):
@@ -48,8 +52,12 @@ def test_gdp_totals_and_finiteness_can_fail(invented):
     for bad in (np.nan, np.inf):
         cells = invented.values.copy()
         cells[0, 5] = bad
-        assert "finite" in failed(sp.validate(replace(invented, values=cells)))
-    assert not sp.validate(replace(invented, values=0 * invented.values)).ok
+        report = sp.validate(replace(invented, values=cells))
+        assert "finite" in failed(report)
+        assert "not finite numbers" in report.to_html()
+    assert (
+        "The SAM is empty" in sp.validate(replace(invented, values=0 * invented.values)).to_html()
+    )
 
 
 @pytest.mark.parametrize("gap", [0, 1])
@@ -58,3 +66,102 @@ def test_without_roles_the_arithmetic_is_checked_and_names_stay_text(gap):
     assert report.ok == (gap == 0)
     assert "<script>x" not in report.to_html()
     assert "&lt;script&gt;x" in report.to_html()
+
+
+def test_the_adjustment_limit(invented):
+    sam = with_cells(invented, {})
+    grown = sp.balance(sam, {"kind": "gdp", "value": 1.05 * sam.gdp()}, "direct").sam
+    assert sp.validate(grown, adjustment_limit="30%").ok
+    report = sp.validate(grown, adjustment_limit=0.02)
+    assert failed(report) == {"adjustment_limit"}
+    assert not report.ok
+    assert np.array_equal(report.unbalanced.values, sam.values)
+    with pytest.raises(sp.InputError, match="is a share"):
+        sp.validate(grown, adjustment_limit="lots")
+
+
+def test_a_slip_of_units_is_named_and_fails(invented):
+    wrong = with_cells(invented, {("lab", "a_mill"): 999 * invented.to_frame()["a_mill"]["lab"]})
+    assert "suspects" in failed(sp.validate(wrong))
+    with pytest.warns(sp.SampipeWarning):
+        report = sp.validate(sp.balance(wrong, solver="direct").sam)
+    assert "adjustment_limit" in failed(report)
+    assert "1,000 times too large" in repr(report)
+
+
+def test_the_wrong_cell_of_a_published_sam_is_named_but_passes():
+    sam = sp.read_sam(shared("public/sam/samMON1.csv"))
+    with pytest.warns(sp.SampipeWarning, match=r"977\.78.* from AAgroFood to ENT may be missing"):
+        report = sp.validate(sp.balance(sam).sam)
+    assert report.ok
+    assert failed(report) == {"suspects", "adjustments"}
+
+
+def test_users_expectations(invented):
+    sam, gdp = with_cells(invented, {}), invented.gdp()
+    own = [
+        {"kind": "gdp", "value": gdp},
+        {"kind": "gdp", "value": gdp + 2, "error": 1},
+        {"kind": "cell", "row": "lab", "min": 1},
+        {"kind": "macro", "sam": sam},
+        {"kind": "gdp", "value": gdp + 4, "error": 1, "name": "as published"},
+        {"kind": "total", "account": "household", "max": 5, "severity": "warning"},
+        {"kind": "cell", "row": "lab", "column": "cap", "min": 1},
+    ]
+    report = sp.validate(sam, expectations=own)
+    assert failed(report) == {"expectation_5", "expectation_6", "expectation_7"}
+    assert "'as published' is not met" in report.errors[0]
+    assert "the total of rural is" in report.warnings[0]
+    for vacuous in ({"kind": "gdp", "within": 0.1}, {"kind": "fixed"}):
+        with pytest.raises(sp.InputError, match="nothing to"):
+            sp.validate(sam, expectations=vacuous)
+
+
+def test_the_report_shows_what_balancing_did(invented, tmp_path):
+    sam = with_cells(invented, {("lab", "a_mill"): 0.1})
+    known = [
+        {"kind": "gdp", "value": 432.1, "name": "<b>GDP"},
+        {"kind": "prior", "row": "c_oil", "column": "urban", "value": 0.5},
+        {"kind": "balancing_item", "row": "s_i"},
+        {"kind": "exports", "value": 100, "error": 5},
+    ]
+    result = sp.balance(sam, known, "direct")
+    result.sam.write(tmp_path / "sam.parquet")
+    report = sp.validate(sp.read_sam(tmp_path / "sam.parquet"))
+    assert np.array_equal(report.unbalanced.values, sam.values)
+    assert {c.name for c in report.checks_before if c.status == "failed"} == {"balanced", "gdp"}
+    page = report.to_html()
+    assert page == report.to_html()
+    assert "&lt;b&gt;GDP is 432.1" in page
+    assert "in proportion to the root of their size" in page
+    assert f"changed {len(result.adjustments)} cells" in page
+    assert len(re.findall('src="data:image', page)) == 2
+    assert not re.search(r"https?:|<script|\bnan\b", re.sub(r'src="data:[^"]*"', "", page))
+    for shown in (report._repr_html_(), result._repr_html_()):
+        assert "<b>GDP" not in shown
+    assert sp.validate(sp.aggregate(result.sam, {"a_plot": "a_farm"})).unbalanced is None
+
+
+def test_the_structure_matches_the_published_economy():
+    data = shared("data/usda-1982")
+    sam = sp.read_sam(data / "sam.csv", data / "accounts.csv")
+    macro, printed = structure.macro_sam(sam), pd.read_csv(data / "macro_sam.csv", index_col=0)
+    assert macro["Activities"]["Labour"] == pytest.approx(printed["activity"]["labor"], abs=0.1)
+    trade = structure.goods(sam).sum()
+    assert trade["Exports"] == pytest.approx(printed["world"]["activity"], abs=0.1)
+    assert trade["Imports"] == pytest.approx(printed["commodity"]["world"], abs=0.1)
+    output = structure.industries(sam)["Output"].sum()
+    assert output == pytest.approx(printed["activity"].sum(), abs=0.3)
+
+
+def test_a_projects_expectations_stop_it(cli, project):
+    own = "\nvalidate:\n  adjustment_limit: 5%\n  expectations:\n  - {kind: gdp, max: 3000}\n"
+    edit(project / "params.yaml", "\nvalidate:\n", own)
+    edit(
+        project / "params.yaml", "\nbalance:\n", "\nbalance:\n  constraints: {kind: gdp, min: 1}\n"
+    )
+    code, printed = cli("run")
+    assert code == 1
+    assert "should be at most 3,000" in printed
+    assert "Miss, in errors" in (project / "processed/validation.html").read_text(encoding="utf-8")
+    assert json.loads((project / "processed/validation.json").read_text())["ok"] is False

@@ -22,8 +22,9 @@ from sampipe.sam import SAM, Step
 from sampipe.sam.history import changed_cells, no_changes
 
 SOLVERS = ("auto", "cvxpy", "direct")
-STAGE = "balance"
-CONTROL = "control"  # the stage of the notes that say how hard controls pulled
+# What the history calls balancing's steps. Validation finds them by these names.
+STAGE, GIVEN, ITEMS = "balance", "constraints", "balancing items"
+SUSPECT, CONTROL = "suspect", "control"
 _DIRECT_ABOVE = 20_000  # cells
 _EXACT = 1e-13  # a relative gap that only floating point explains
 _MOST_NOTED = 12
@@ -95,7 +96,10 @@ def balance(
     if _is_met(problem, start):
         found = Estimate(problem.prior, problem.controls, np.zeros(len(problem.controls)))
     else:
-        for doubt in (doubts := suspects(start)):
+        # A value that the user states may mend a slip in the data, but is not one itself.
+        if (doubts := suspects(sam)) and problem.blocks:
+            doubts = suspects(start)
+        for doubt in doubts:
             warnings.warn(f"{doubt} Check it before using the result.", SampipeWarning, 3)
         refuse_dead_ends(problem)
         found = estimate(problem, method, solver, cell_error)
@@ -103,12 +107,12 @@ def balance(
     moved = changes = _changes(problem, problem.prior, found.cells)
     steps = []
     if problem.blocks and len(given := changed_cells(sam.names, sam.values, problem.start)):
-        steps.append(Step("constraints", "Cells were given stated values.", "change", given))
+        steps.append(Step(GIVEN, "Cells were given stated values.", "change", given))
         changes = _changes(problem, sam.values.ravel()[problem.places], found.cells)
-    steps += [Step(STAGE, doubt, "warning") for doubt in doubts]
+    steps += [Step(SUSPECT, doubt, "warning") for doubt in doubts]
     if len(moved):
         steps += _assumptions(problem, found, method, cell_error)
-        steps.append(Step(STAGE, f"Balanced by {METHODS[method]}.", "change", moved))
+        steps += _moves(problem, found, moved, f"Balanced by {METHODS[method]}.")
     controls = _controls(found, sam.values, values)
     steps += _pulls(found, controls)
     before, change = changes["before"].to_numpy(), changes["after"] - changes["before"]
@@ -183,6 +187,14 @@ def _changes(problem: Problem, before: Array, after: Array) -> pd.DataFrame:
     rows, columns = labels.take(problem.rows[moved]), labels.take(problem.columns[moved])
     table = {"row": rows, "column": columns, "before": before[moved], "after": after[moved]}
     return pd.DataFrame(table, copy=False)
+
+
+def _moves(problem: Problem, found: Estimate, moved: pd.DataFrame, reason: str) -> Iterator[Step]:
+    if (items := problem.item[problem.prior != found.cells]).any():
+        cells = moved[items].reset_index(drop=True)
+        yield Step(ITEMS, "Cells that may change sign took up part of the gaps.", "change", cells)
+        moved = moved[~items].reset_index(drop=True)
+    yield Step(STAGE, reason, "change", moved)
 
 
 def _assumptions(

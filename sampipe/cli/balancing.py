@@ -15,11 +15,21 @@ def validate(
     sheet: Sheet = None,
     html: Annotated[Path | None, typer.Option(help="Write the report here.")] = None,
     json: Annotated[Path | None, typer.Option(help="Write the findings here.")] = None,
+    expectations: Annotated[
+        Path | None, typer.Option(help="Checks of your own: a table, or YAML.")
+    ] = None,
+    adjustment_limit: Annotated[
+        str, typer.Option(help="The most that balancing may have changed a cell.")
+    ] = "100%",
 ) -> None:
     """Check a SAM. The exit code is 1 if it has errors."""
+    from sampipe.balancing.statements import read_statements
+
+    own = read_statements(expectations, read=sp.read_sam)
     for output in (html, json):
-        keep_inputs(output, file, accounts)
-    report = sp.validate(sp.read_sam(file, accounts, sheet=sheet))
+        keep_inputs(output, file, accounts, expectations, *(x for s in own for x in s.files))
+    sam = sp.read_sam(file, accounts, sheet=sheet)
+    report = sp.validate(sam, expectations=own, adjustment_limit=adjustment_limit)
     if html:
         report.to_html(html)
     if json:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+import pandas as pd
+
 from sampipe.errors import listing
 from sampipe.files.store import FORMAT_VERSION
 from sampipe.sam import SAM
@@ -18,6 +20,7 @@ class Check:
 
     name: str
     title: str
+    fault: str
     severity: Severity
     status: Literal["passed", "failed", "skipped"]
     remedy: str
@@ -27,15 +30,22 @@ class Check:
     def __str__(self) -> str:
         shown = listing(self.problems[:5], 5, "; ")
         more = f"; and {self.count - 5:,} more" if self.count > 5 else ""
-        return f"{self.title}: not so. {shown}{more}. {self.remedy}"
+        return f"{self.fault}: {shown}{more}. {self.remedy}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Findings:
-    """Every check of one SAM. It is `ok` when there are no errors; warnings do not count."""
+    """Every check of one SAM. It is `ok` when there are no errors; warnings do not count.
+
+    If the SAM comes straight from balancing, `unbalanced` is what went in, and `checks_before`
+    are its checks.
+    """
 
     sam: SAM
     checks: tuple[Check, ...]
+    unbalanced: SAM | None = None
+    checks_before: tuple[Check, ...] = ()
+    controls: pd.DataFrame | None = None
 
     def _failed(self, severity: Severity) -> list[str]:
         return [str(c) for c in self.checks if c.status == "failed" and c.severity == severity]
@@ -61,8 +71,12 @@ class Findings:
         return f"The SAM {'passes' if self.ok else 'fails'} validation, with {tally}."
 
     def to_dict(self) -> dict[str, Any]:
-        checks = [asdict(check) for check in self.checks]
-        return {"format_version": FORMAT_VERSION, "ok": self.ok, "checks": checks}
+        return {
+            "format_version": FORMAT_VERSION,
+            "ok": self.ok,
+            "checks": [asdict(check) for check in self.checks],
+            "checks_before": [asdict(check) for check in self.checks_before],
+        }
 
     def __repr__(self) -> str:
         found = [f"Error: {x}" for x in self.errors] + [f"Warning: {x}" for x in self.warnings]

@@ -6,12 +6,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from sampipe.errors import amount
+from sampipe.balancing.balance import STAGE, SUSPECT
+from sampipe.balancing.statements import ConstraintsLike, read_statements
+from sampipe.errors import InputError, amount, unknown
 from sampipe.sam import SAM
 from sampipe.sam.matrix import BALANCE_TOLERANCE
 from sampipe.sam.roles import FACTORS, GOODS, OUTSIDE, PRIVATE, PRODUCERS
 from sampipe.validation import suites
+from sampipe.validation.changes import LIMIT, adjustment_rules, before_balancing, read_limit
+from sampipe.validation.expectations import expected
 from sampipe.validation.findings import Findings
 from sampipe.validation.payments import SENSIBLE, USUALLY_POSITIVE, cells_in
 from sampipe.validation.suites import Rule
@@ -29,10 +34,31 @@ _RATES: Sequence[tuple[str, Sequence[str], Sequence[str], str, float, float]] = 
 )
 
 
-def validate(sam: SAM) -> Findings:
+def validate(
+    sam: SAM,
+    *,
+    expectations: ConstraintsLike = None,
+    adjustment_limit: float | str = LIMIT,
+    controls: pd.DataFrame | None = None,
+    **others: object,
+) -> Findings:
+    """Check a SAM, and what balancing did to it. `controls` is `Balanced.controls`."""
+    for option in others:
+        raise unknown(
+            "option", option, ["expectations", "adjustment_limit", "controls"], "validate"
+        )
+    if not (controls is None or (isinstance(controls, pd.DataFrame) and "pull" in controls)):
+        raise InputError("`controls` is the table `controls` of the result of balance.")
+    statements, before = read_statements(expectations, "expectations"), before_balancing(sam)
     with np.errstate(all="ignore"):
-        rules = [*_arithmetic(sam), *_economics(sam), _history(sam)]
-    return Findings(sam, suites.run(rules))
+        own = list(expected(sam, statements))
+        changes = adjustment_rules(sam, read_limit(adjustment_limit))
+        rules = [*_arithmetic(sam), *_economics(sam), _history(sam), *changes, *own]
+        earlier = []
+        if before is not None:
+            earlier = [*_arithmetic(before), *_economics(before), *expected(before, statements)]
+    checks = suites.run(rules + earlier)
+    return Findings(sam, checks[: len(rules)], before, checks[len(rules) :], controls)
 
 
 def _cell(sam: SAM, row: int, column: int) -> str:
@@ -48,6 +74,7 @@ def _arithmetic(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "has_flows",
         "The SAM has flows",
+        "The SAM is empty",
         "error",
         "Check that the right file and sheet were read.",
         np.array([float(len(rows))]),
@@ -57,6 +84,7 @@ def _arithmetic(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "finite",
         "Every cell is a finite number",
+        "Some cells are not finite numbers",
         "error",
         "Correct these cells.",
         sam.values[rows, columns],
@@ -67,6 +95,7 @@ def _arithmetic(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "balanced",
         "Every account's receipts equal its payments",
+        "Receipts and payments differ",
         "error",
         "Correct the cells, or balance the SAM.",
         sam.relative_gaps(),
@@ -86,6 +115,7 @@ def _economics(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "roles",
         "Every account has a role",
+        "Some accounts have no role",
         "warning",
         "Give an accounts file; without roles only the arithmetic can be checked.",
         1.0 * lacking,
@@ -102,6 +132,7 @@ def _payments(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "payments",
         "Payments run only between roles where they make sense",
+        "Some payments make no sense for the accounts' roles",
         "error",
         "Check the accounts' roles, and that columns pay rows.",
         np.where(sensible, 0.0, np.abs(sam.values[rows, columns])),
@@ -113,6 +144,7 @@ def _payments(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "totals",
         "No industry, labour or household account has a negative total",
+        "Some accounts have negative totals",
         "error",
         "Check the signs in its row.",
         receipts,
@@ -122,6 +154,7 @@ def _payments(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "signs",
         "Output, purchases, trade and factor payments are not negative",
+        "Some flows that are usually positive are negative",
         "warning",
         "Check that the source means these to be negative.",
         np.where(cells_in(sam, USUALLY_POSITIVE), sam.values, 0.0)[rows, columns],
@@ -135,6 +168,7 @@ def _gdp(sam: SAM, known: bool) -> Iterator[Rule]:
     yield Rule(
         "gdp",
         "GDP is the same from the income and spending sides",
+        "The two sides of GDP differ",
         "error",
         "Balance the SAM, and check the accounts' roles.",
         np.array([abs(income - spending) / (max(abs(income), abs(spending)) or 1.0)]),
@@ -163,6 +197,7 @@ def _rates(sam: SAM) -> Iterator[Rule]:
     yield Rule(
         "rates",
         "Tax and saving rates are plausible",
+        "Some tax or saving rates are implausible",
         "warning",
         "Check the cells and their units.",
         np.array(excess),
@@ -172,12 +207,10 @@ def _rates(sam: SAM) -> Iterator[Rule]:
 
 
 def _history(sam: SAM) -> Rule:
-    return Rule(
+    return suites.nothing_found(
         "sources",
         "The sources were read without doubts",
-        "warning",
+        "There are doubts about the sources",
         "Check the source and its settings.",
-        np.array([float(step.kind == "warning") for step in sam.history]),
-        lambda k: sam.history[k].reason.rstrip("."),
-        high=0,
+        [s.reason for s in sam.history if s.kind == "warning" and s.stage not in (STAGE, SUSPECT)],
     )

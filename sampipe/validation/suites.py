@@ -22,11 +22,13 @@ _MOST_PROBLEMS = 200
 class Rule:
     """Each of `values` must be a number from `low` to `high`. None skips the rule.
 
+    `title` is what passing means, and `fault` what failing does.
     `say` describes the case at a position, and `weight` orders the failures.
     """
 
     name: str
     title: str
+    fault: str
     severity: Severity
     remedy: str
     values: NDArray[np.float64] | None = None
@@ -34,6 +36,20 @@ class Rule:
     low: float | None = None
     high: float | None = None
     weight: NDArray[np.float64] | None = None
+
+
+def nothing_found(name: str, title: str, fault: str, remedy: str, found: Sequence[str]) -> Rule:
+    """A rule that warns of each sentence in `found`."""
+    return Rule(
+        name,
+        title,
+        fault,
+        "warning",
+        remedy,
+        np.ones(len(found)),
+        lambda k: found[k].rstrip("."),
+        high=0,
+    )
 
 
 def run(rules: Sequence[Rule]) -> tuple[Check, ...]:
@@ -51,7 +67,7 @@ def run(rules: Sequence[Rule]) -> tuple[Check, ...]:
 
 
 def _check(rule: Rule, gx: Any, batches: Any) -> Check:
-    about = (rule.name, rule.title, rule.severity)
+    about = (rule.name, rule.title, rule.fault, rule.severity)
     if rule.values is None:
         return Check(*about, "skipped", rule.remedy)
     if not len(rule.values):
