@@ -11,6 +11,7 @@ from sampipe.version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from sampipe.api import aggregate, balance, calibrate, multipliers, split, sweep, validate
+    from sampipe.experiments.dynamics.run import solve_path
     from sampipe.readers.bea import read_bea
     from sampipe.readers.eurostat import read_eurostat
     from sampipe.readers.implan import read_implan
@@ -38,6 +39,7 @@ __all__ = [
     "read_oecd",
     "read_sam",
     "read_sut",
+    "solve_path",
     "split",
     "sweep",
     "validate",
@@ -53,6 +55,7 @@ _HOMES = {
     "calibrate": "api",
     "validate": "api",
     "split": "api",
+    "solve_path": "experiments.dynamics.run",
     "sweep": "api",
     "multipliers": "api",
     "read_sut": "readers.sut",

@@ -2,7 +2,6 @@
 
 from functools import cache
 
-import numpy as np
 import pandas as pd
 from support import KEYS, ROOT
 
@@ -27,13 +26,3 @@ def regional():
 
 def results(solution, column="value"):
     return solution.to_frame().set_index(KEYS)[column].sort_index()
-
-
-def circulate(sam, *circuits, roles=None):
-    """Send an amount round each circuit (amount, payer, next, ..., last), which keeps balance."""
-    roles = dict(zip(sam.names, sam.roles, strict=True)) | (roles or {})
-    frame = sam.to_frame().reindex(index=list(roles), columns=list(roles), fill_value=0.0)
-    for amount, *path in circuits:
-        for payer, receiver in zip(path, np.roll(path, -1), strict=True):
-            frame.loc[receiver, payer] += amount
-    return sp.SAM.from_frame(frame, roles)

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from implan_exports import invent_region
-from regions import OTHERS, circulate, region, regional, results
-from support import from_flows, shuffled, values
+from regions import OTHERS, region, regional, results
+from support import circulate, from_flows, shuffled, values
 
 import sampipe as sp
 

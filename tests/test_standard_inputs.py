@@ -144,3 +144,10 @@ def test_the_most_specific_elasticity_wins_and_ties_are_errors(invented):
         sp.calibrate(invented, elasticities=table(*rows, ("", "urban", 0.9)))
     with pytest.raises(sp.InputError, match="Did you mean 'sigma_cet'"):
         sp.calibrate(invented, elasticities={"sigma_ce": 1})
+
+
+def test_another_models_input_warns_and_a_misspelt_one_fails(invented):
+    with pytest.warns(sp.SampipeWarning, match="does not use depreciation"):
+        sp.calibrate(invented, depreciation=0.1)
+    with pytest.raises(sp.InputError, match="Did you mean 'home_shares'"):
+        sp.calibrate(invented, home_share="shares.csv")
