@@ -320,3 +320,18 @@ def test_layout_settings_for_prefixes_signs_and_decimal_marks(tmp_path):
         sp.read_io(tmp_path / "t.csv", layout)
     assert sp.read_io(tmp_path / "t.csv", {**layout, "decimal": "comma"}).gdp() == 12
     assert sp.read_io(tmp_path / "t.csv", {**layout, "decimal": "point"}).gdp() == 12_000
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",a,b,c\na,0,5,5\nb,5,0,5\nc,5,5,0\n",
+        ",a,b,c\na,0,1,1\nb,1,2,1\nc,1,1,0\n",
+        ",row,col,value\nrow,2,2,1\ncol,0,3,0\nvalue,1,0,0\n",
+        ",1.1,1.10\n1.1,14,64\n1.10,64,74\n",
+        ",a,A\na,0,1\nA,2,0\n",
+    ],
+)
+def test_small_tables_that_only_look_like_something_else(tmp_path, content):
+    expected = [[float(x) for x in line.split(",")[1:]] for line in content.splitlines()[1:]]
+    assert read(tmp_path, content).values.tolist() == expected

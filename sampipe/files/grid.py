@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError, listing
 from sampipe.files import archive, delimited, gams, workbook
-from sampipe.files.numbers import decimal_mark, fault, plain, plain_values, readings
+from sampipe.files.numbers import decimal_mark, fault, plain, plain_values, readings, tidy_values
 from sampipe.files.text import PathLike, decode, label, read_bytes
 
 BLANK, NUMBER, TEXT = 0, 1, 2
@@ -103,8 +103,12 @@ class Grid:
         found = plain_values(cells)
         kinds = np.full(len(cells), NUMBER, dtype=np.int8)
         odd = ~np.isfinite(found)
-        known = {cell: _kind(cell) for cell in dict.fromkeys(map(_as_text, cells[odd]))}
-        kinds[odd] = [known[_as_text(cell)] for cell in cells[odd]]
+        unsure = np.flatnonzero(odd)
+        for mark in ",.":
+            unsure = unsure[np.isnan(tidy_values(cells[unsure], mark))]
+        texts = list(map(_as_text, cells[unsure]))
+        known = {text: _kind(text) for text in set(texts)}
+        kinds[unsure] = [known[text] for text in texts]
         found[odd] = np.where(kinds[odd] == BLANK, 0.0, np.nan)
         values, all_kinds = np.zeros(some.shape), np.zeros(some.shape, dtype=np.int8)
         values[some], all_kinds[some] = found, kinds
@@ -156,6 +160,8 @@ class Grid:
         ):
             mark = self._mark(cells[filled])
         again = odd if mark == "." else filled
+        values[again] = tidy_values(cells[again], mark) if mark else np.nan
+        again = again & np.isnan(values)
         values[again] = [_value(cell, mark) for cell in cells[again]]
         if strict and np.isnan(values).any():
             bad = np.argwhere(np.isnan(values))

@@ -87,6 +87,19 @@ def _match(first: Strip, second: Strip, crossing: bool) -> Match:
     return Match(first, second, keys, sum(text in keys for text in left + right) - 2 * len(keys))
 
 
+def plain_match(grid: Grid) -> Match | None:
+    """The first row and column, if they have just the same names and only numbers lie within."""
+    if min(grid.cells.shape) < 2 or (grid.kinds[1:, 1:] == TEXT).any():
+        return None
+    top, side = (
+        {k: name for k, cell in enumerate(cells) if k and (name := label(cell))}
+        for cells in (grid.cells[0], grid.cells[:, 0])
+    )
+    if not top or sorted(top.values()) != sorted(side.values()) or len({*top.values()}) < len(top):
+        return None
+    return Match(Strip(0, top), Strip(0, side), set(map(key, top.values())), 0)
+
+
 def best_match(firsts: list[Strip], seconds: list[Strip], *, crossing: bool) -> Match | None:
     """The two strips that share most names. Codes win over descriptions that match as well.
 

@@ -45,7 +45,10 @@ class Readings(NamedTuple):
 
 def plain(cell: object) -> float:
     """The value of a number, or of text that a program would write for one. Otherwise NaN."""
-    if cell is True or cell is False or (isinstance(cell, str) and "_" in cell):
+    if isinstance(cell, str):
+        if cell[:1].isalpha() or "," in cell or "_" in cell:
+            return math.nan
+    elif cell is True or cell is False:
         return math.nan
     try:
         return float(cell)  # type: ignore[arg-type]
@@ -63,6 +66,22 @@ def plain_values(cells: NDArray[np.object_]) -> NDArray[np.float64]:
                 values[start : start + 64] = stretch
                 continue
         values[start : start + 64] = list(map(plain, stretch))
+    return values
+
+
+def tidy_values(cells: NDArray[np.object_], mark: str) -> NDArray[np.float64]:
+    """The values of the stretches of cells that all look like 1,234.5, or 1.234,5. Others are NaN.
+
+    This is only a quick way to what `readings` would find.
+    """
+    values, other = np.full(len(cells), np.nan), "," if mark == "." else "."
+    number = rf"-?(?:[1-9][0-9]{{0,2}}(?:[{other}][0-9]{{3}})+|[0-9]{{1,99}})(?:[{mark}][0-9]+)?\0"
+    form = re.compile(f"(?>{number})+")
+    for start in range(0, len(cells), 64):
+        with contextlib.suppress(TypeError):
+            if form.fullmatch(text := "\0".join(cells[start : start + 64].tolist()) + "\0"):
+                texts = text[:-1].replace(other, "").replace(",", ".").split("\0")
+                values[start : start + 64] = list(map(float, texts))
     return values
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError, listing
 from sampipe.files.grid import NUMBER, TEXT, Grid
-from sampipe.files.headings import Strip, best_match, header_strips, label_strips
+from sampipe.files.headings import Strip, best_match, header_strips, label_strips, plain_match
 from sampipe.files.numbers import is_withheld
 from sampipe.files.text import Spellings, check_accounts, is_footnote, key
 
@@ -118,7 +118,7 @@ class Table:
 
 def find_table(grid: Grid) -> Table:
     """The table whose rows and columns have names in common, wherever it stands in the grid."""
-    match = best_match(header_strips(grid), label_strips(grid), crossing=True)
+    match = plain_match(grid) or best_match(header_strips(grid), label_strips(grid), crossing=True)
     if match is None:
         raise InputError(
             f"{grid.source}: no name heads both a row and a column, so no accounts were found. "

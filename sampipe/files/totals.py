@@ -16,7 +16,7 @@ from sampipe.files.table import Axis, Table
 from sampipe.files.text import says_total
 
 Array = NDArray[np.float64]
-Remark = tuple[str, Literal["note", "warning"]]
+Remark = tuple[str, Literal["note", "assumption", "warning"]]
 
 _CHECK = re.compile(r"check|diff|error|gap|balance", re.IGNORECASE)
 
@@ -67,14 +67,25 @@ def drop_stated_totals(axis: Axis) -> None:
 
 def _is_missed(first: Axis, second: Axis, name: str, imbalance: Callable[[], float]) -> bool:
     lines = [(a, k) for a in (first, second) for k in a.totals if a.shared[k] == name]
+    # On both axes a total is of the same accounts.
+    flows = [{a.shared[i] for i in a.named.values() if np.any(a.values[i] != 0)} for a, _ in lines]
+    parts = [{a.shared.get(i) for i in a.totals[k]} & flows[0] & flows[-1] for a, k in lines]
     if says_total(name):
         return False
+    if len(lines) == 2 and parts[0] != parts[1] and not first.stated | second.stated:
+        return True
     without = imbalance()
-    parts = [axis.totals.pop(k) for axis, k in lines]
+    kept = [axis.totals.pop(k) for axis, k in lines]
     change = without - imbalance()
-    for (axis, k), its in zip(lines, parts, strict=True):
+    for (axis, k), its in zip(lines, kept, strict=True):
         axis.totals[k] = its
-    return change > 0.25 * float(np.abs(_values(first)[lines[0][1]]).sum())
+    # A grand total leaves a balanced table balanced, but a subtotal that is kept upsets it.
+    k, shared = lines[0][1], first.named.values()
+    grand = parts[0] >= flows[0] & flows[-1] and not min(shared, default=k) < k < max(
+        shared, default=k
+    )
+    size = float(np.abs(_values(first)[k]).sum())
+    return change > (0.25 if grand or len(parts[0]) > 5 else -1e-9) * size
 
 
 def unexplained(axis: Axis) -> list[int]:
@@ -125,6 +136,11 @@ def remarks(*axes: Axis) -> list[Remark]:
             if lines:
                 names = f"{axis.kind}{'s' * (len(lines) > 1)} {listing(map(axis.cite, lines), 30)}"
                 found.append((f"Left out of {axis.grid.name}, {what}: the {names}.", "note"))
+        if unnamed := [k for k in axis.totals if k in axis.shared and not _named(axis, k)]:
+            names = listing(map(axis.cite, unnamed))
+            found.append(
+                (f"These {axis.kind}s add up others, so are no accounts: {names}.", "assumption")
+            )
         values, across = _values(axis), axis.across.data
         for k, parts in axis.totals.items():
             sums = values[parts].sum(axis=0)
@@ -225,9 +241,13 @@ def _run(
         start, stop = (n, k) if n < k else (k, n + 2) if n < len(runs) - 1 else (0, len(values))
         parts = [i for i in data if start <= i < stop and i != k]
         block, whole = values[parts], len(parts) >= len(data) - 1
-        if np.count_nonzero(block.any(axis=1)) < (1 if named else 2):
+        count, expected = np.count_nonzero(block.any(axis=1)), block.sum(axis=0) * on
+        if count < (1 if named else 2):
             continue
-        expected = block.sum(axis=0) * on
+        # In a small table, one or two lines can nearly add up to another by chance.
+        weak = count < (2 if named else 3) and np.count_nonzero(line) < 6
+        if weak and np.abs(line - expected).sum() > 0.02 * np.abs(line).sum():
+            continue
         error = float(np.abs(line - expected)[line != 0].sum())
         # A total that was pasted as values goes stale when the cells are edited.
         covers = np.count_nonzero(line) >= max(3, 0.9 * np.count_nonzero(expected) - 1)
@@ -254,7 +274,8 @@ def _is_combination(axis: Axis, values: Array, k: int, named: bool) -> bool:
 
 def _tolerance(line: Array, parts: int) -> Array:
     """How far rounding can put a total from the sum of its parts."""
-    places = next((d for d in range(7) if np.array_equal(line, line.round(d))), 7)
+    rest = np.where(np.abs(line) < 1e15, line, 0.0)
+    places = next((d for d in range(7) if np.array_equal(rest, rest.round(d))), 7)
     return 10.0**-places * (0.501 + min(parts / 2, math.sqrt(parts))) + 1e-5 * np.abs(line)
 
 
@@ -265,4 +286,4 @@ def _agrees(line: Array, expected: Array, parts: int, named: bool, least: int) -
     off = (errors > _tolerance(line, parts)).sum() - (line[np.abs(expected).argmax()] == 0)
     if close.sum() < least or off > 0.3 * (close.sum() + off):
         return False
-    return named or bool(errors[close].sum() <= 0.02 * np.abs(line[close]).sum())
+    return bool(errors[close].sum() <= (0.1 if named else 0.02) * np.abs(line[close]).sum())

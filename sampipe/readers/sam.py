@@ -171,10 +171,10 @@ def _long_headings(grid: Grid) -> dict[str, str]:
 
 def is_long(grid: Grid) -> bool:
     """Whether a grid lists payments. A square SAM can have accounts named `row` and `col`."""
-    found = _long_headings(grid)
-    if "value" in found.values() or not found:
-        return bool(found)
-    first = {key(label(cell)) for cell in grid.cells[:, 0]}
+    if not (found := _long_headings(grid)):
+        return False
+    side = grid.cells[:, grid.filled.any(axis=0).argmax()]
+    first = {key(label(cell)) for cell in set(side[:200])}
     return not all(key(text) in first for text in found)
 
 
