@@ -96,7 +96,8 @@ def test_the_example_runs_as_a_project(cli, tmp_path, monkeypatch):
     scenarios = tmp_path / "model" / "scenarios.yaml"  # the first two; `runs` has all nine
     scenarios.write_text(scenarios.read_text().partition("  3_")[0])
     code, printed = cli("run")
-    assert (code, "Warning" in printed) == (0, False), printed
+    assert code == 0, printed
+    assert "Warning" not in printed.partition("\ncalibrate")[2]  # validation notes the moved priors
     folders = list((tmp_path / "model" / "runs").iterdir())
     assert len(folders) == 2
     assert all((folder / name).exists() for folder in folders for name in FILES)
