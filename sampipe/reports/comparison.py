@@ -136,7 +136,7 @@ def comparison(a: Side, b: Side) -> Comparison:
     elif not (pairs and (a.single or b.single)):
         names = [dict.fromkeys((run.name for run in side.runs), "solved") for side in (a, b)]
         changes += _differences("scenarios", *names)
-    meanings = {x.name: x.description for x in (*a.variables, *b.variables)}
+    meanings = {x.name: x for x in (*a.variables, *b.variables)}
     headlines, results = [], []
     for x, y in pairs:
         name = x.name if x.name == y.name else f"{x.name} against {y.name}"
@@ -270,7 +270,7 @@ def _headlines(name: str, a: Run, b: Run) -> list[tuple[str, str, float, float, 
     ]
 
 
-def _results(a: Run, b: Run, meanings: Mapping[str, str]) -> pd.DataFrame:
+def _results(a: Run, b: Run, meanings: Mapping[str, Variable]) -> pd.DataFrame:
     sides = [
         run.tables["results"].rename(
             columns={"value": side, "percent_change": f"percent_{side.lower()}"}
@@ -280,6 +280,10 @@ def _results(a: Run, b: Run, meanings: Mapping[str, str]) -> pd.DataFrame:
     both = sides[0].merge(sides[1], on=_KEYS, how="outer")
     same = np.isclose(both["A"], both["B"], rtol=_NOISE, atol=_NOISE)
     both = both[~same & (both["variable"] != "WALRAS")]
-    points = both["percent_b"] - both["percent_a"]
-    described = both.assign(description=both["variable"].map(meanings).fillna(""), points=points)
+    # A percentage of a rate or of a deficit would mislead.
+    rates = both["variable"].isin([name for name, x in meanings.items() if x.unit == "rate"])
+    signs = (both[["base_x", "base_y", "A", "B"]] < 0).any(axis=1)
+    points = (both["percent_b"] - both["percent_a"]).mask(rates | signs)
+    words = both["variable"].map({name: x.description for name, x in meanings.items()})
+    described = both.assign(description=words.fillna(""), points=points)
     return _largest_first(described, "points")

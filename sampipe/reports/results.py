@@ -84,6 +84,14 @@ def results_page(
     )
 
 
+def _fold(tables: list[Table]) -> tuple[list[Table], list[Table]]:
+    """A model's own table: the columns to show, and the levels that its changes make needless."""
+    needless = [x for x in tables if x.unit.startswith(("base", "value", "change"))]
+    if not tables[0].unit.startswith("% change"):
+        needless = []
+    return [x for x in tables if x not in needless], needless
+
+
 def _contents(study: Study) -> dict[str, Any]:
     checks = dict.fromkeys(name for run in study.runs for name in run.manifest["checks"])
     return {
@@ -96,6 +104,6 @@ def _contents(study: Study) -> dict[str, Any]:
         "incomes": views.incomes(study),
         "sectors": [*views.output(study), *views.trade_and_prices(study)],
         "paths": views.paths(study),
-        "own": list(views.own_tables(study).values()),
+        "own": [_fold(tables) for tables in views.own_tables(study).values()],
         "checks": {name: _CHECKS.get(name, name.replace("_", " ")) for name in checks},
     }

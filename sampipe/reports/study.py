@@ -16,6 +16,7 @@ from sampipe.models.solution import Solution
 from sampipe.models.symbols import UNITS
 from sampipe.models.tables import no_paths
 from sampipe.sam import SAM
+from sampipe.sam.sectors import sector_names
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -65,11 +66,15 @@ class Study:
 
     @cached_property
     def _descriptions(self) -> dict[str, str]:
-        found = {}
+        found, short = {}, dict[str, str]()
+        for role in ("activity", "commodity"):
+            names = [self.sam.names[i] for i in self.sam.at(role)]
+            if len(sectors := sector_names(names, role)) == len(names):
+                short |= {name: sector for sector, name in sectors.items()}
         for name, text in zip(self.sam.names, self.sam.descriptions, strict=True):
             plain = _KIND.sub("", text)
             # A group that is described by a list of its members must not pass for the first.
-            found[name] = f"{name}: {plain}" if "; " in plain else plain
+            found[name] = f"{short.get(name, name)}: {plain}" if "; " in plain else plain
         return found
 
     @cached_property
