@@ -74,3 +74,8 @@ def test_power_means_in_closed_form(power, expected):
     grouped = mean_by(logs, np.array([0.25, 0.75]), np.zeros(2, dtype=int), powers)
     paired = mean_of_two(logs[:1], logs[1:], np.array([0.25]), powers)
     np.testing.assert_allclose(np.exp([grouped, paired]), expected, rtol=1e-12)
+
+
+def test_an_empty_vector_sums_to_zero():
+    nothing = dual.Dual.of(np.zeros(0), np.zeros((0, 3)))
+    assert dual.total(nothing).jacobian().tolist() == [[0, 0, 0]]

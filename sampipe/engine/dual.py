@@ -148,7 +148,7 @@ def dot(matrix: Matrix, x: Vector) -> Vector:
     parts = []
     for term, scale in x._terms.values():
         weights = matrix * scale
-        parts.append((weights if term.shape[0] > 1 else weights.sum(axis=1, keepdims=True)) @ term)
+        parts.append((weights if term.shape[0] != 1 else weights.sum(axis=1, keepdims=True)) @ term)
     return Dual.of(matrix @ x.value, sum(parts))
 
 
