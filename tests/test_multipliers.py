@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ZIMBABWE, from_flows, shuffled
+from support import ROOT, ZIMBABWE, from_flows, shared, shuffled
 
 import sampipe as sp
 
@@ -88,3 +88,26 @@ def test_the_command(cli):
     code, said = cli("multipliers", *files, "--kind", "sam", "--impact", "c_agr=100")
     assert code == 0
     assert "induced" in said
+
+
+def test_scotland_published_multipliers():
+    file = shared("public/national/Scotland_IO_2019.xlsx")
+    sam = sp.read_io(file, layout=ROOT / "sampipe/examples/io/raw/layout.yaml")
+    for options, sheet in (
+        ({"kind": "type1"}, "Type I multipliers"),
+        (
+            {"kind": "type2", "endogenous": ["Households"], "household_income": 156_241},
+            "Type II multipliers",
+        ),
+    ):
+        published = pd.read_excel(file, sheet, header=6, engine="calamine", dtype={"SIC": str})
+        published = published.set_index("a_" + published["SIC"])
+        published.columns = [" ".join(str(head).split()) for head in published]
+        found = by_account(sp.multipliers(sam, **options).to_frame()).loc[published.index]
+        assert len(published) == 98
+        heads = {
+            "output": "Output multiplier",
+            "income": "Income effect",
+            "value_added": "GVA effect",
+        }
+        np.testing.assert_allclose(found[list(heads)], published[list(heads.values())], 0, 1e-6)

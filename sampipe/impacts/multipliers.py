@@ -17,7 +17,7 @@ from sampipe.files.documents import Section, checked
 from sampipe.files.records import TableLike, read_records
 from sampipe.impacts.algebra import Array, ghosh_inverse, leontief_inverse, pyatt_round
 from sampipe.sam import SAM, Ledger
-from sampipe.sam.roles import FACTORS, INDIRECT_TAXES, MARGINS, PRIVATE, PRODUCTION
+from sampipe.sam.roles import FACTORS, GOVERNMENTS, MARGINS, PRIVATE, PRODUCTION
 from sampipe.sam.sectors import sector_names
 from sampipe.transforms import reshape
 
@@ -29,6 +29,7 @@ _KINDS = {
     "type2": ("Type II", ("labor", "household")),
     "sam": ("SAM", (*FACTORS, *PRIVATE)),
 }
+_PRODUCTION_TAXES = ("activity_tax", "value_added_tax", "tax")
 _GAP_WORTH_A_WARNING = 0.01
 
 
@@ -65,6 +66,8 @@ class Multipliers:
             sam.values, totals, out=np.zeros_like(sam.values), where=totals != 0
         )
         self._per_unit = self._measures(jobs)
+        if options.kind == "type2":
+            self._pay_wages_inside()
         # A constrained account gets no extra orders: imports, or fewer exports, meet them.
         for name in options.constrained:
             self._coefficients[self._find(name, "constrained")] = 0
@@ -105,6 +108,15 @@ class Multipliers:
                 raise InputError("household_income is for the kinds type2 and sam. Remove it.")
             totals[households] *= income / totals[households].sum()
 
+    def _pay_wages_inside(self) -> None:
+        """In Type II, all the labour income that households get goes to the endogenous ones."""
+        cells = np.ix_(self._roles == "household", self._roles == "labor")
+        shares = self._coefficients[cells]
+        kept = shares * self._inside[self._roles == "household", None]
+        self._coefficients[cells] = (
+            kept * shares.sum(axis=0) / np.where(kept.any(axis=0), kept.sum(axis=0), 1)
+        )
+
     def _measures(self, jobs: TableLike | Mapping[str, float] | None) -> dict[str, Array]:
         """Each measure per unit of each account's total."""
 
@@ -112,8 +124,8 @@ class Multipliers:
             return self._coefficients[self._sam.at(*roles)].sum(axis=0) * self._industries
 
         measures = {
-            "output": 1.0 * self._industries,
-            "value_added": paid_to(*FACTORS, *PRIVATE, *INDIRECT_TAXES, "tax", "government"),
+            "output": 1.0 * (self._roles == "activity"),
+            "value_added": paid_to(*FACTORS, *PRIVATE, *GOVERNMENTS, *_PRODUCTION_TAXES),
             "income": paid_to("labor"),
         }
         if jobs is not None:

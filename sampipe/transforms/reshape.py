@@ -11,6 +11,7 @@ from sampipe.errors import amount, listing
 from sampipe.sam import Ledger
 from sampipe.sam.history import Kind
 from sampipe.sam.roles import (
+    ACCUMULATION,
     FACTORS,
     MARGINS,
     OUTSIDE,
@@ -68,7 +69,10 @@ def split_sectors(ledger: Ledger) -> None:
     if not len(sectors):
         return
     about = [(ledger.names[i], ledger.descriptions[i]) for i in sectors]
+    # A sales tax that final buyers pay too is a tax on purchases: a sector pays it on its inputs.
+    on_purchases = ledger.block(["sales_tax"], [*PRIVATE, *ACCUMULATION]).any(axis=1)
     supply = ledger.at(*OUTSIDE, *PRODUCT_TAXES, *MARGINS)
+    supply = np.setdiff1d(supply, ledger.at("sales_tax")[on_purchases])
     with ledger.step(
         "Each sector became an activity (a_), which pays for inputs, and a commodity (c_), which "
         "is sold and pays for imports, margins and product taxes."

@@ -12,7 +12,7 @@ rows:
 
 columns:
   Households: household
-  NPISHs: {role: household, account: Households}
+  NPISHs: {role: household, description: non-profit institutions}
   Central government: {role: government, account: Government}
   Local government: {role: government, account: Government}
   Gross fixed capital formation: {role: savings_investment, account: Investment}
