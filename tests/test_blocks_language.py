@@ -158,6 +158,28 @@ def test_a_wage_floor_binds_only_when_it_must():
     assert solved(model, l=2)["U"] == pytest.approx(1 - jobs / 2)
 
 
+@pytest.mark.parametrize("size", [1e-6, 1, 1e12])
+def test_what_starts_at_zero_is_found_in_any_units(size):
+    """Government buys to hold up a price, and a spare technique written per unit comes in."""
+    blocks = {
+        "parameters": {"N": size, "cost": 2, "harvest": 1},
+        "commodities": ["A", "B", "L"],
+        "sectors": {
+            "OLD": {"outputs": {"B": "N"}, "inputs": {"L": "N"}},
+            "NEW": {"level": 0, "outputs": {"B": 1}, "inputs": {"L": "cost"}},
+        },
+        "consumers": {
+            "H": {
+                "demand": {"elasticity": 1, "A": "N", "B": "N"},
+                "endowments": {"L": "N", "A": "N * harvest - STORED"},
+            }
+        },
+        "auxiliaries": {"STORED": {"constraint": "A >= 0.8 * L"}},
+    }
+    v = solved(read_blocks(blocks), cost=0.5, harvest=3)
+    assert [v["OLD"], v["NEW"] / size, v["STORED"] / size] == pytest.approx([0, 2, 1.75])
+
+
 def test_the_numeraire_changes_nothing_real():
     model = read_blocks(EQUAL_YIELD)
     first, second = solved(model, tl=0.1), solved(model, {"numeraire": "PK"}, tl=0.1, PK=1000)

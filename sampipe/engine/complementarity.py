@@ -16,9 +16,10 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 from scipy import linalg, sparse
+from scipy.sparse.linalg import splu
 
-from sampipe.engine.dual import Array, Dual, Vector, stack_jacobians
-from sampipe.engine.newton import TOLERANCE, Factors
+from sampipe.engine.dual import Array, Dual, Matrix, Vector
+from sampipe.engine.newton import TOLERANCE
 
 _AIM = 1e-13  # iteration goes on to here while that is cheap
 _MOST_STEPS = 40  # for one run of Newton's method
@@ -29,6 +30,8 @@ _NEAREST = 0.01  # of its value is left after one step, for an unknown that may 
 _SMOOTHINGS = 10.0 ** -np.array([1, 2, 3, 4, 6, 8, 10, 13, 16, 20])
 _SMALLEST_PART = 2.0**-7
 _MOST_PARTS = 40
+_SINGULAR = 1e-13  # a pivot this small counts as zero
+_NUDGE = 1e-13
 
 
 class Kind(IntEnum):
@@ -55,10 +58,11 @@ class Problem:
         with np.errstate(all="ignore"):
             return self.conditions(z)
 
-    def jacobian(self, z: Array) -> Array:
+    def jacobian(self, z: Array) -> Matrix:
+        """Sparse slopes: in the logs of positive unknowns, and in the levels of the others."""
+        seed = sparse.diags_array(np.where(self.kinds == Kind.POSITIVE, z, 1.0), format="csr")
         with np.errstate(all="ignore"):
-            seed = Dual.of(z, sparse.eye_array(len(z), format="csr"))
-            return stack_jacobians([self.conditions(seed)], len(z))
+            return sparse.csr_array(self.conditions(Dual.of(z, seed)).jacobian())
 
     def violations(self, z: Array) -> Array:
         """How far each condition is from holding. Infinite where it is undefined."""
@@ -69,14 +73,21 @@ class Problem:
         return bool(self.violations(z).max(initial=0.0) <= TOLERANCE)
 
     def undetermined(self, z: Array) -> NDArray[np.intp]:
-        """The unknowns that can move from a solution, to first order, with no condition broken."""
-        loose = np.flatnonzero(~self.bounded | (z > TOLERANCE))
-        slopes = self.jacobian(z)[np.ix_(loose, loose)]
-        slopes *= np.where(self.kinds == Kind.POSITIVE, z, 1.0)[loose]
-        if not len(loose) or not np.isfinite(slopes).all() or not Factors(slopes.copy()).singular:
+        """The unknowns that can move from a solution, to first order, with no condition broken.
+
+        Made just regular, singular equations magnify any right side along those directions.
+        """
+        loose = np.flatnonzero(np.abs(self.at(z)) <= TOLERANCE)
+        slopes = self.jacobian(z)[loose][:, loose]
+        if not len(loose) or not np.isfinite(slopes.data).all():
             return loose[:0]
-        slopes /= np.maximum(np.abs(slopes).max(axis=1, keepdims=True), 1e-300)
-        return loose[np.abs(linalg.null_space(slopes, 1e-12)).max(axis=1, initial=0.0) > 1e-6]
+        rng = np.random.default_rng(0)
+        nudge = sparse.diags_array(_NUDGE * rng.uniform(1, 2, len(loose)))
+        moves = _solved(_balanced(slopes)[0] + nudge, rng.normal(size=len(loose)), 0.0)
+        if moves is None:
+            return loose
+        largest = np.abs(moves).max()
+        return loose[(np.abs(moves) > 1e-6 * largest) & (largest > 1e-3 / _NUDGE)]
 
 
 @dataclass(frozen=True)
@@ -183,19 +194,39 @@ def _direction(problem: Problem, z: Array, f: Array, mu: float) -> Array | None:
     own, other = (
         1 - np.divide(x, root, out=np.full(len(z), 0.5**0.5), where=root > 0) for x in (z, f)
     )
-    with np.errstate(all="ignore"):
-        slopes = problem.jacobian(z)
-        slopes *= np.where(problem.bounded, other, 1.0)[:, None]
-        slopes[np.diag_indices(len(z))] += own * problem.bounded
-        slopes *= np.where(problem.kinds == Kind.POSITIVE, z, 1.0)
-    if not np.abs(slopes).max() < 1e150:
+    slopes = sparse.diags_array(np.where(problem.bounded, other, 1.0)) @ problem.jacobian(z)
+    slopes += sparse.diags_array(own * problem.bounded)
+    if not np.abs(slopes.data).max(initial=0.0) < 1e150:
         return None
     equations = _merged(problem, z, f, mu)
-    factors = Factors(slopes.copy())
-    if not factors.singular:
-        return -factors.solve(equations)
-    sizes = np.maximum(np.abs(slopes).max(axis=0), 1.0)
-    return -linalg.lstsq(slopes / sizes, equations, 1e-11, lapack_driver="gelsy")[0] / sizes
+    balanced, rows, columns = _balanced(slopes)
+    if (step := _solved(balanced, equations / rows, _SINGULAR)) is not None:
+        return -step / columns
+    dense = slopes.toarray()
+    sizes = np.maximum(np.abs(dense).max(axis=0), 1.0)
+    return -linalg.lstsq(dense / sizes, equations, 1e-11, lapack_driver="gelsy")[0] / sizes
+
+
+def _balanced(matrix: Matrix) -> tuple[Matrix, Array, Array]:
+    """A sparse matrix whose rows, and then columns, are divided by their largest entries."""
+    entries = matrix.tocoo(copy=True)
+    divisors = []
+    for lines in entries.coords:
+        largest = np.zeros(matrix.shape[0])
+        np.maximum.at(largest, lines, np.abs(entries.data))
+        largest[largest == 0] = 1.0
+        entries.data /= largest[lines]
+        divisors.append(largest)
+    return entries, divisors[0], divisors[1]
+
+
+def _solved(matrix: Matrix, right: Array, least: float) -> Array | None:
+    """The solution of sparse linear equations, unless a pivot is no more than `least`."""
+    try:
+        factors = splu(matrix.tocsc(), diag_pivot_thresh=0.1)
+    except RuntimeError:
+        return None
+    return factors.solve(right) if np.abs(factors.U.diagonal()).min() > least else None
 
 
 def _moved(problem: Problem, z: Array, step: Array, mu: float) -> Array:

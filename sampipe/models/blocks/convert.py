@@ -219,14 +219,16 @@ def _from_matrix(table: TableLike, accounts: AccountsLike | None) -> SAM:
 
 
 def _with_roles(sam: SAM, accounts: AccountsLike) -> SAM:
-    """A SAM's own accounts table may list a capital account that its matrix does without."""
+    """A SAM's own accounts table may list empty accounts, and others that its matrix lacks."""
     if isinstance(accounts, Mapping):
         accounts = pd.DataFrame({"account": list(accounts), "role": list(accounts.values())})
-    rows = []
-    for record in read_records(accounts, "accounts", ["account", "role"], ["description"]):
+    records = read_records(accounts, "accounts", ["account", "role"], ["description"])
+    listed = {sam.find(record.name("account")) for record in records}
+    rows, unlisted = [], [name for name in sam.names if name not in listed]
+    for record in records:
         name, role = record.name("account"), parse_role(record.text("role"), record.place)
         if sam.find(name):
             rows.append((name, role, record.text("description")))
-        elif role not in ACCUMULATION and difflib.get_close_matches(name, sam.names, cutoff=0.8):
-            raise unknown("account", name, sam.names, record.place)
+        elif difflib.get_close_matches(name, unlisted, cutoff=0.8):
+            raise unknown("account", name, unlisted, record.place)
     return sam.with_accounts(pd.DataFrame(rows, columns=["account", "role", "description"]))

@@ -189,8 +189,6 @@ class Economy:
         short = sum_by(value_of(owned), self.held, size)[self.held] < 0
         both += sum_by(owned * np.where(short, -1, 1), self.held + size * short, 2 * size)
 
-        consumers = self._bosses[2 * count :]
-        both += sum_by(state[consumers], consumers, 2 * size)
         both += sum_by(state[self.held] * owned, self.holders + size, 2 * size)
         if len(self.taxed):
             dues = state[self.goods[self.taxed]] * rates * self.quantities[self.taxed]
@@ -201,7 +199,7 @@ class Economy:
             named = {**self.given, **self.plan.named(state, rule.greater.uses | rule.lesser.uses)}
             both = both + sum_by(rule.greater(named), places, 2 * size)
             both = both + sum_by(rule.lesser(named), places + size, 2 * size)
-        return both[:size], both[size:]
+        return both[:size] + state * self.count(self._bosses[2 * count :]), both[size:]
 
     def flows(self, state: Array) -> Flows:
         with np.errstate(all="ignore"):

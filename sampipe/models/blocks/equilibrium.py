@@ -11,7 +11,7 @@ from scipy import sparse
 
 from sampipe.engine import complementarity
 from sampipe.engine.complementarity import Kind, Problem
-from sampipe.engine.dual import Array, Dual, Vector, log, stack_jacobians, sum_by
+from sampipe.engine.dual import Array, Dual, Vector, log, sum_by
 from sampipe.errors import DataError, InputError, SolveError, amount, listing
 from sampipe.models.blocks.economy import Economy
 from sampipe.models.blocks.plan import AUXILIARY, COMMODITY, CONSUMER, DEMAND, OUTPUT, SECTOR, Plan
@@ -68,26 +68,29 @@ class Benchmark:
             unstated = consumers[plan.unstated]
             state[unstated] = self.economy.sides_of(state)[1][unstated]
             left, right = self.economy.sides_of(state)
-            self.units = np.where(state != 0, np.abs(state), 1.0)
-            self.units[consumers[state[consumers] == 0]] = np.abs(state[consumers]).max() or 1.0
-            self.sizes = self._sizes(left, right)
+            self.units, self.sizes = self._scales(np.maximum(np.abs(left), np.abs(right)))
         self._require_balance(left, right)
 
-    def _sizes(self, left: Array, right: Array) -> Array:
-        """What each condition is measured against."""
-        economy, plan = self.economy, self.plan
-        sizes = np.maximum(np.abs(left), np.abs(right))
-        sizes = np.where(sizes > 0, sizes, economy.count(economy.goods, economy.quantities))
-        owned = np.abs(economy.endowments.at(self.state)) * self.state[economy.held]
-        incomes = np.maximum(self.units, economy.count(economy.holders, owned))
-        sizes[plan.span[CONSUMER]] = incomes[plan.span[CONSUMER]]
-        if plan.constraints:  # `A - B >= 0` is as large as its terms, though both sides are zero
-            rows = plan.span[AUXILIARY]
-            seed = Dual.of(self.state, sparse.diags_array(self.units, format="csr"))
-            greater, lesser = economy.sides_of(seed)
-            slopes = stack_jacobians([(greater - lesser)[rows]], economy.size)
-            sizes[rows] = np.fmax(sizes[rows], np.abs(slopes).max(axis=1))
-        return np.where((sizes > 0) & np.isfinite(sizes), sizes, 1.0)
+    def _scales(self, sizes: Array) -> tuple[Array, Array]:
+        """What each variable, and each condition, is measured against.
+
+        A variable that starts at zero is measured by how much of it would matter to some market
+        or budget. A condition such as `A - B >= 0` is as large as its terms, not its sides.
+        """
+        economy, state = self.economy, self.state
+        owned = np.abs(economy.endowments.at(state)) * state[economy.held]
+        sizes = np.maximum(sizes, economy.count(economy.holders, owned))
+        units = np.where(state != 0, np.abs(state), 1.0)
+        unsized = self.present & ((sizes == 0) | _of_kind(self.plan, AUXILIARY))
+        if (unsized | self.present & (state == 0)).any():
+            left, right = economy.sides_of(Dual.of(state, sparse.eye_array(len(state))))
+            slopes = abs(sparse.csr_array((left - right).jacobian()))
+            weights = np.where(unsized | (sizes == 0), 0.0, 1 / sizes)
+            effects = (sparse.diags_array(weights) @ slopes).max(axis=0).toarray().ravel()
+            units = np.where((state == 0) & (effects > 0) & (effects < np.inf), 1 / effects, units)
+            terms = (slopes @ sparse.diags_array(units)).max(axis=1).toarray().ravel()
+            sizes = np.where(unsized, np.fmax(sizes, terms), sizes)
+        return units, np.where((sizes > 0) & np.isfinite(sizes), sizes, 1.0)
 
     def _require_balance(self, left: Array, right: Array) -> None:
         plan, state = self.plan, self.state
