@@ -1,6 +1,7 @@
 """Models that users write: each feature against a closed form, and each fault's message."""
 
 import copy
+import pickle
 
 import numpy as np
 import pandas as pd
@@ -186,6 +187,11 @@ def test_the_numeraire_changes_nothing_real():
     assert second["TAU"] == pytest.approx(first["TAU"])
     assert second["PL"] / second["P"] == pytest.approx(first["PL"])
     assert second["PK"] == 1000
+
+
+def test_a_model_can_be_sent_to_another_process():
+    model = pickle.loads(pickle.dumps(read_blocks(EQUAL_YIELD)))
+    assert solved(model, tl=0)["TAU"] == pytest.approx(0.12)
 
 
 def test_derivatives_match_differences():

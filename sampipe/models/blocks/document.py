@@ -18,6 +18,7 @@ from sampipe.models.blocks.expressions import (
     COMMAS,
     FUNCTIONS,
     PARAMETER,
+    TABLE,
     Declared,
     Scope,
     formula,
@@ -28,7 +29,6 @@ from sampipe.models.symbols import Dimension
 from sampipe.sam import SAM
 from sampipe.sam.roles import parse_role
 
-TABLE = "SAM"  # the name by which formulas read the SAM's cells
 DERIVED = ("levels", "prices", "incomes", "inputs", "outputs", "demand")  # names in the results
 ELASTICITY = "elasticity"
 

@@ -29,6 +29,7 @@ Values = Mapping[str, Vector]
 Step = Callable[[Values], Vector]
 
 PARAMETER = "parameter"
+TABLE = "SAM"  # the name by which formulas read the SAM's cells
 
 
 def _power(base: Vector, power: Vector) -> Vector:
@@ -117,6 +118,11 @@ class Formula:
     uses: frozenset[str]
     scope: Scope
     where: str
+    text: object
+    kinds: Collection[str]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return formula, (self.text, self.scope, self.where, self.kinds)
 
     def __call__(self, values: Values) -> Vector:
         with np.errstate(all="ignore"):
@@ -214,9 +220,10 @@ def formula(
     node = ast.Constant(float(str(source))) if plain else _parse(source, where)
     compiler = _Compiler(text, where, kinds)
     try:
-        return Formula(compiler.step(node, scope), frozenset(compiler.uses), scope, where)
+        step = compiler.step(node, scope)
     except (RecursionError, OverflowError):
         raise _unreadable(text, where) from None
+    return Formula(step, frozenset(compiler.uses), scope, where, text, kinds)
 
 
 def comparison(text: str, where: str) -> tuple[str, str, bool]:
@@ -281,6 +288,8 @@ class _Compiler:
         return lambda values: dual.sum_by(term(values), rows, scope.size)
 
     def _reference(self, name: str, indices: list[ast.expr], scope: Scope) -> Step:
+        if name == TABLE and name not in scope.names:
+            raise InputError(f"{self.where}: this reads the SAM, but none was given. Pass `sam`.")
         if name not in scope.names:
             known = [x for x, item in scope.names.items() if item.kind in self.kinds]
             raise unknown("name", name, known, self.where)

@@ -12,9 +12,10 @@ import numpy as np
 from sampipe.engine.dual import Array, Vector
 from sampipe.errors import InputError, unknown
 from sampipe.files.documents import checked
-from sampipe.models.blocks.document import ELASTICITY, TABLE, Document, Entry, Names, Parameter
+from sampipe.models.blocks.document import ELASTICITY, Document, Entry, Names, Parameter
 from sampipe.models.blocks.expressions import (
     PARAMETER,
+    TABLE,
     Formula,
     Positions,
     Scope,

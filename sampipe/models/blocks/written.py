@@ -25,10 +25,9 @@ from sampipe.errors import (
 from sampipe.files.documents import Section, checked
 from sampipe.models.blocks.accounts import Accounts, Point
 from sampipe.models.blocks.derived import Derived, overviews, quantities
-from sampipe.models.blocks.document import TABLE
 from sampipe.models.blocks.economy import Economy
 from sampipe.models.blocks.equilibrium import Benchmark, Found
-from sampipe.models.blocks.expressions import PARAMETER, Positions, heading, new_sets
+from sampipe.models.blocks.expressions import PARAMETER, TABLE, Positions, heading, new_sets
 from sampipe.models.blocks.plan import AUXILIARY, COMMODITY, CONSUMER, DEMAND, KINDS, SECTOR, Plan
 from sampipe.models.model import Closure, Model, Shocks
 from sampipe.models.shocks import Shocked, apply_shocks, parse_shocks
