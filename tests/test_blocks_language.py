@@ -275,6 +275,12 @@ def test_a_commodity_that_nothing_uses_is_left_out_with_a_note(edited):
     assert "PZ" not in set(model.solve().to_frame()["variable"])
 
 
+def test_a_reference_price_that_moves_with_its_tax_is_pointed_out(edited):
+    model = edited("quantity: 25,", "quantity: 25, price: 1 + TX,")
+    with pytest.warns(sp.SampipeWarning, match="^sectors.X.inputs.PL.price moves with the tax TX"):
+        solved(model, TX=0.1)
+
+
 def test_rounding_in_the_benchmark_is_not_reported_as_a_change(edited):
     frame = edited("{PX: 100}", "{PX: 100.00001}").solve().to_frame()
     assert frame["percent_change"].abs().max() < 1e-10

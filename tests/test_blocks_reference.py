@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, shared
+from support import ROOT, edit, shared
 
 import sampipe as sp
 from sampipe.files.documents import read_yaml
@@ -189,3 +189,5 @@ def test_an_example_runs_as_a_project(cli, tmp_path):
     results = pd.read_csv(folder / "results.csv").set_index("variable")
     assert results.loc["AGR", "value"] == 0
     assert "Output by sector" in (tmp_path / "model" / "report.html").read_text()
+    edit(tmp_path / "params.yaml", "  data:", "  options:")
+    assert "Move it from `options` to `data`" in cli("stage", "calibrate", "-p", tmp_path)[1]

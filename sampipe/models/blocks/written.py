@@ -223,8 +223,9 @@ class BlocksModel(Model):
         for line in plan.lines:
             taxes = {name for tax in line.taxes for name in tax.rate.uses}
             if line.price and (both := sorted(line.price.uses & taxes & set(shocked.touched))):
+                place = line.price.where.removeprefix(f"{plan.source}, at ")
                 yield (
-                    f"{line.price.where} moves with the tax {listing(both)}, which changes the "
+                    f"{place} moves with the tax {listing(both)}, which changes the "
                     "technology too. Leave the price out to keep that of the benchmark."
                 )
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
 from pydantic import Field
 
-from sampipe.errors import DataError
+from sampipe.errors import DataError, InputError
 from sampipe.files import store
 from sampipe.models import registry
 from sampipe.models.model import Model
 from sampipe.pipeline.manifest import provenance
-from sampipe.pipeline.project import File, Project, Stage, StageSettings, both
+from sampipe.pipeline.project import PARAMS, File, Project, Stage, StageSettings, both
 from sampipe.pipeline.runs import MANIFEST, RUNS
 from sampipe.pipeline.stages.balance import BALANCED
 from sampipe.pipeline.stages.validate import FINDINGS, PAGE
@@ -40,6 +41,13 @@ def calibrated(project: Project) -> Model:
         if not store.read_json(project.made(FINDINGS))["ok"]:
             raise DataError(f"The SAM failed validation. Mend the errors that {PAGE} lists.")
         settings: Settings = project.settings["calibrate"]
+        for name, value in settings.options.items():
+            # Only files under `data` are watched, and a change to another would go unseen.
+            if isinstance(value, str) and os.path.isfile(project.path(value)):  # noqa: PTH113
+                raise InputError(
+                    f"{PARAMS}, under calibrate: `{name}` names a file. Move it from `options` "
+                    "to `data`."
+                )
         inputs = {name: project.path(file) for name, file in settings.data.items()}
         given = {"elasticities": project.optional(settings.elasticities), **settings.options}
         sam = project.load_sam(BALANCED)
