@@ -271,7 +271,7 @@ def test_the_benchmark_check_names_each_block_and_its_gap(edited):
 
 def test_a_commodity_that_nothing_uses_is_left_out_with_a_note(edited):
     model = edited("PW: welfare", "PW: welfare, PZ: unused")
-    assert "left out: PZ" in model.sam.history[-1].reason
+    assert "left out: PZ" in model.sam.history[0].reason
     assert "PZ" not in set(model.solve().to_frame()["variable"])
 
 

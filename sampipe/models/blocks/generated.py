@@ -248,6 +248,12 @@ class _SamAccounts(Accounts):
 
 
 class GeneratedModel(BlocksModel):
+    _rules = (
+        "One consumer gets all income and taxes, and its welfare counts government consumption "
+        "and investment too.",
+        "Factors are fully employed, and the trade balance is fixed.",
+    )
+
     def _open_accounts(self, point: Point, data: SAM | None) -> tuple[Accounts, SAM]:
         assert data is not None
         return _SamAccounts(point, data), data

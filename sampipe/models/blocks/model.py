@@ -42,6 +42,8 @@ def read_blocks(blocks: BlocksLike, sam: SAM | None = None) -> BlocksModel:
     document = checked(Document, content, source)
     plan = Plan(document, sam, source)
     model = BlocksModel(plan, document.numeraire, sam)
+    if document.description:
+        model.sam = model.sam.noted("calibrate", document.description)
     if sam is not None and not plan.reads_sam:
         note = "The blocks give their own numbers, so changes to the SAM do not reach the model."
         model.sam = model.sam.noted("calibrate", note, "assumption")

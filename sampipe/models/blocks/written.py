@@ -78,6 +78,7 @@ class _Case:
 
 class BlocksModel(Model):
     name = "blocks"
+    _rules: tuple[str, ...] = ()  # what every closure of this model assumes
 
     def __init__(self, plan: Plan, numeraire: str | None, data: SAM | None) -> None:
         """`data` is the SAM that the model was given, whose history it keeps."""
@@ -195,7 +196,7 @@ class BlocksModel(Model):
             start[places] = level
         start = np.where(fixed | ~self._benchmark.present, asked, start)
 
-        words = [f"The numeraire is {labels[numeraire]}."]
+        words = [*self._rules, f"The numeraire is {labels[numeraire]}."]
         if settings.fixed:
             words.append(f"Fixed, with the constraint set aside: {listing(settings.fixed)}.")
         stated = tuple(shock.model_dump(exclude_defaults=True) for shock in parsed)
