@@ -192,6 +192,13 @@ def test_ras_is_the_textbook_iteration_to_mean_totals():
         sp.balance(noisy(1), method="ras")
 
 
+def test_assumed_totals_that_the_zeros_rule_out_give_way():
+    ring = from_flows({("a", "b"): 10, ("b", "c"): 10, ("c", "a"): 12})
+    result = sp.balance(ring, method="gras")
+    np.testing.assert_allclose(result.adjustments["after"], 3 / (2 / 11 + 1 / 10), rtol=1e-4)
+    assert "as nearly as empty cells" in str(result.sam.history)
+
+
 def test_gras_matches_the_published_case():
     problem, answer = (
         pd.read_csv(shared(f"public/balancing/negative_column_{name}.csv"), index_col=0)

@@ -133,6 +133,7 @@ def test_tables_yaml_and_python_say_the_same(rough, tmp_path):
         ({"kind": "fixed", "row": []}, "a name is missing"),
         ({"kind": "fixed", "row": "lab", "value": 5}, "one `value` is ambiguous"),
         ({"kind": "total", "row": "lab", "value": 5}, "`total` takes no `row`"),
+        ({"kind": "gdp", "value": "3", "250": None}, "a comma has cut '250' off"),
         ({"kind": "gdp"}, "needs one of value"),
         ({"kind": "gdp", "value": float("nan")}, "finite"),
         ({"kind": "gdp", "value": 400, "error": "2%"}, "use `relative_error`"),

@@ -49,8 +49,9 @@ class Balanced:
         if self.adjustments.empty:
             return "The SAM was already balanced, and is unchanged."
         most = self.adjustments.iloc[int(self.adjustments["change"].abs().to_numpy().argmax())]
+        count = len(self.adjustments)
         return (
-            f"Balanced by changing {len(self.adjustments):,} cells; the largest change is "
+            f"Balanced by changing {count:,} cell{'s' * (count > 1)}; the largest change is "
             f"{amount(most['change'])}, in what {most['column']} pays {most['row']}."
         )
 
@@ -209,14 +210,16 @@ def _assumptions(
     if counts := [f"{cells.sum():,} {what}" for what, cells in kinds.items() if cells.any()]:
         yield Step(STAGE, f"Cells that the constraints single out: {', '.join(counts)}.")
     if assumed := [c.total_of or 0 for c in found.controls if c.place == ASSUMED]:
-        doubt = f", with a standard error of {100 * cell_error:g}%" * (method == "coefficients")
+        doubt = ", as nearly as empty cells and constraints allow" * bool(found.controls[-1].error)
+        if method == "coefficients":
+            doubt = f", with a standard error of {100 * cell_error:g}%"
         yield Step(
             STAGE,
             f"No total was stated for {listing(problem.sam.names[i] for i in assumed)}, so each "
             f"is the mean of its receipts and its payments{doubt}.",
             "assumption",
         )
-    if method != "coefficients" and any(c.error for c in found.controls):
+    if method != "coefficients" and any(c.error for c in problem.controls):
         yield Step(
             STAGE,
             f"Against controls with standard errors, a cell of "

@@ -46,7 +46,7 @@ def prove(program: Program, near: Array, ease: Array) -> Proof | None:
         return None
     down, up = (program.low - near) / unit, (program.high - near) / unit
     down[down < -1e9], up[up > 1e9] = -np.inf, np.inf
-    room = np.abs(near) + np.where(program.curved, 0.0, np.abs(near).max())
+    room = np.abs(near) + np.where(program.curved, 0.0, np.abs(near).max(initial=0.0))
     taken = np.zeros(len(near), dtype=bool)
     wanted, easing = down < up, sparse.csc_array(-ease[kept, None])
     while True:

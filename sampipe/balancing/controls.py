@@ -77,7 +77,7 @@ def describe(entry: Entry) -> str:
     """A block of cells in the user's own words."""
     receivers, payers = (listing(names, 4, " + ") for names in (entry.row, entry.column))
     if not payers:
-        return f"what {receivers} receives" if receivers else "every flow"
+        return f"what {receivers} receives" if receivers else "the whole SAM"
     return f"what {payers} pays {receivers}".strip()
 
 

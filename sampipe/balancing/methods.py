@@ -24,6 +24,7 @@ METHODS = {
 }
 ASSUMED = "assumed, as no total was stated"
 _PATIENCE = 8
+_STIFF = 1e-3
 _MOST_ROUNDS = 200
 
 
@@ -84,9 +85,22 @@ def estimate(problem: Problem, method: str, solver: str, cell_error: float) -> E
             f"RAS cannot take negative cells, and {problem.cell_name(negative[0])} is "
             f"{amount(problem.prior[negative[0]])}. Use the method 'gras'."
         )
-    controls = problem.controls
-    if method in ("ras", "gras", "coefficients"):
-        controls = controls + _assumed_totals(problem, cell_error * (method == "coefficients"))
+    if method in ("entropy", "least_squares"):
+        return _estimate(problem, problem.controls, method, solver)
+    size = (np.abs(problem.start).sum(axis=0) + np.abs(problem.start).sum(axis=1)) / 2
+    errors = cell_error * size
+    if method != "coefficients":
+        try:
+            return _estimate(problem, _with_totals(problem, 0 * size), method, solver)
+        except DataError:
+            if len(_with_totals(problem, size)) == len(problem.controls):
+                raise
+        # The zeros rule the assumed totals out, so these give way, but far less than cells do.
+        errors = np.sqrt(_STIFF * problem.variance * size)
+    return _estimate(problem, _with_totals(problem, errors), method, solver)
+
+
+def _estimate(problem: Problem, controls: Sequence[Control], method: str, solver: str) -> Estimate:
     program, owners = problem.program(controls, 1 if method == "coefficients" else problem.variance)
 
     def solved(program: Program, start: Point | None = None) -> Point:
@@ -108,24 +122,24 @@ def estimate(problem: Problem, method: str, solver: str, cell_error: float) -> E
     return Estimate(cells, controls, pulls)
 
 
-def _assumed_totals(problem: Problem, error: float) -> list[Control]:
-    """For each account with no stated total, the mean of its receipts and its payments."""
+def _with_totals(problem: Problem, errors: Array) -> list[Control]:
+    """The controls and, for each account with no total, the mean of its receipts and payments."""
     start, everyone = problem.start, problem.finder.all
     stated = {c.total_of for c in problem.controls if c.value is not None}
     ranges = {c.total_of: (c.low, c.high) for c in problem.controls}
     means = (start.sum(axis=0) + start.sum(axis=1)) / 2
-    sizes = (np.abs(start).sum(axis=0) + np.abs(start).sum(axis=1)) / 2
-    return [
+    active = np.abs(start).sum(axis=0) + np.abs(start).sum(axis=1) > 0
+    return problem.controls + [
         Control(
             f"the total of {name}",
             ASSUMED,
             [Block(np.array([i]), everyone)],
             value=float(np.clip(means[i], *ranges.get(i, (-np.inf, np.inf)))),
-            error=error * sizes[i],
+            error=errors[i],
             total_of=i,
         )
         for i, name in enumerate(problem.sam.names)
-        if sizes[i] and i not in stated
+        if active[i] and i not in stated
     ]
 
 

@@ -145,12 +145,12 @@ class Problem:
         present = self.prior[cells] if entry.value is None else np.full(len(cells), entry.value)
         what = self.cell_name(cells[0]) if len(cells) == 1 else describe(entry)
         what = f"{entry.name}: {what}" if entry.name else what
-        if _is_exact(self.statements[k]):
-            which = f" in the {len(cells):,} cells that matter" if len(cells) > 1 else ""
-            return f"{what} is fixed at {figure(present.sum())}{which} ({place})"
-        if len(cells) == 1:
-            return f"{what} is {limits(*bounds(entry, present[0]))} ({place})"
-        return f"{len(cells):,} cells of {what} are at their bounds ({place})"
+        exact = _is_exact(self.statements[k])
+        if len(cells) > 1:
+            state = "are fixed" if exact else "have reached their bounds"
+            return f"{what} has {len(cells):,} cells that {state} ({place})"
+        state = f"fixed at {figure(present[0])}" if exact else limits(*bounds(entry, present[0]))
+        return f"{what} is {state} ({place})"
 
     @cached_property
     def sign_bounds(self) -> tuple[Array, Array]:

@@ -94,7 +94,9 @@ class Entry(Section):
     def _as_typed(cls, content: Any) -> Any:
         if not isinstance(content, Mapping):
             return content
-        given = {key: x for key, x in content.items() if not (x is None or _is_text(x, ""))}
+        given = {k: x for k, x in content.items() if not (k in cls.model_fields and _is_blank(x))}
+        if split := [key for key, x in given.items() if x is None and str(key)[:1].isdigit()]:
+            raise ValueError(f"a comma has cut '{split[0]}' off a number. Write it like 1234.5.")
         for key in _NUMBERS:
             if isinstance(text := given.get(key), str) and text.strip().endswith("%"):
                 if key not in _SHARES and not given.get("per"):
@@ -118,6 +120,8 @@ class Entry(Section):
         may_wait = self.kind == "sum" and self.name  # a term of a longer sum, or a ratio's base
         if "min" in takes and not self.has_target and not may_wait:
             raise ValueError(f"`{self.kind}` needs one of {', '.join(_TARGET)}. Add one.")
+        if huge := [key for key in _NUMBERS if abs(getattr(self, key) or 0) > 1e30]:
+            raise ValueError(f"`{huge[0]}` is too large to use. For no bound, leave it out.")
         if {"error", "relative_error"} <= given:
             raise ValueError("give `error` or `relative_error`, not both.")
         if self.min is not None and self.max is not None and self.min > self.max:
@@ -131,8 +135,8 @@ class Entry(Section):
         return not self.model_fields_set.isdisjoint(_TARGET)
 
 
-def _is_text(given: object, text: str) -> bool:
-    return isinstance(given, str) and given.strip() == text
+def _is_blank(given: object) -> bool:
+    return given is None or (isinstance(given, str) and not given.strip())
 
 
 @dataclass(frozen=True, eq=False)
