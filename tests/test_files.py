@@ -153,9 +153,12 @@ def test_the_limit_on_unpacked_size(monkeypatch, pack):
     [
         ("," + ",".join(f"a{i}" for i in range(12_000)) + "\na0,1\n").encode(),
         ("row,col,value\n" + "".join(f"a{i},b{i},1\n" for i in range(5001))).encode(),
+        (
+            ",".join(names := ["", *map(str, range(10_001))]) + ",1\n".join(["", *names[1:], ""])
+        ).encode(),
         workbook({"S": {"A1": "a", "XFD1048576": 1}}),
     ],
-    ids=["square", "long", "stray cell"],
+    ids=["square", "long", "just over", "stray cell"],
 )
 def test_the_limit_on_accounts(tmp_path, content):
     (tmp_path / "t").write_bytes(content)

@@ -7,9 +7,10 @@ import io
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 
 from sampipe.errors import InputError
-from sampipe.files.text import MAX_ACCOUNTS, warn
+from sampipe.files.text import MAX_ACCOUNTS, check_accounts, says_total, warn
 
 # Room for the labels, totals and check columns round the largest table.
 MAX_COLUMNS = MAX_ACCOUNTS + 100
@@ -48,12 +49,32 @@ def find_delimiter(text: str) -> str:
     return "," if even(",") else ""
 
 
+def _lines(text: str) -> Iterator[str]:
+    """Lines with their ends, as they are needed. StringIO would first copy the whole text."""
+    if text.count("\r") != text.count("\r\n"):
+        yield from io.StringIO(text, newline="")
+        return
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _count_accounts(text: str, delimiter: str, head: list[list[str]]) -> int:
+    """How many names near the top also begin a row, found without parsing the numbers."""
+    starts = (line[:300].split(delimiter, 2)[:2] for line in _lines(text))
+    side = {cell.strip(' "') for cells in starts for cell in cells}
+    shared = max((side.intersection(row) for row in head), key=len)
+    return sum(bool(name) and not says_total(name) for name in shared)
+
+
 def split(text: str, delimiter: str, source: str) -> list[list[str]]:
     """The rows of the text. A `sep=` line or a code fence counts as a blank row."""
     text = re.sub(r'\A"?sep=."?(?=\s)', "", text)
     if "```" in text:
         text = _FENCE.sub("", text)
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     rows: list[list[str]] = []
     unclosed = False
     try:
@@ -61,6 +82,8 @@ def split(text: str, delimiter: str, source: str) -> list[list[str]]:
         if rows and (width := max(map(len, rows))) > MAX_COLUMNS:
             width = max(len(row) - row.count("") for row in rows)
             check_shape(text.count("\n"), width, source)
+        if rows and max(map(len, rows)) > MAX_ACCOUNTS:
+            check_accounts(_count_accounts(text, delimiter, rows), source)
         rows += reader
     except csv.Error:
         unclosed = True
