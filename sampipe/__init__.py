@@ -11,7 +11,12 @@ from sampipe.version import __version__ as __version__
 
 if _TYPE_CHECKING:
     from sampipe.api import aggregate, balance, calibrate, multipliers, split, sweep, validate
+    from sampipe.balancing.gras import gras
     from sampipe.experiments.dynamics.run import solve_path
+    from sampipe.models.blocks.convert import convert
+    from sampipe.models.blocks.model import read_blocks
+    from sampipe.pipeline.compare import compare
+    from sampipe.pipeline.export import export, plot
     from sampipe.readers.bea import read_bea
     from sampipe.readers.eurostat import read_eurostat
     from sampipe.readers.implan import read_implan
@@ -31,8 +36,14 @@ __all__ = [
     "aggregate",
     "balance",
     "calibrate",
+    "compare",
+    "convert",
+    "export",
+    "gras",
     "multipliers",
+    "plot",
     "read_bea",
+    "read_blocks",
     "read_eurostat",
     "read_implan",
     "read_io",
@@ -48,21 +59,19 @@ __all__ = [
 # Names load on first use, so that the command line starts without pandas.
 _HOMES = {
     "SAM": "sam",
-    "read_sam": "readers.sam",
-    "read_io": "readers.io",
-    "aggregate": "api",
-    "balance": "api",
-    "calibrate": "api",
-    "validate": "api",
-    "split": "api",
+    **{
+        f"read_{x}": f"readers.{x}"
+        for x in ("bea", "eurostat", "implan", "io", "oecd", "sam", "sut")
+    },
+    **dict.fromkeys(["aggregate", "split", "balance", "validate"], "api"),
+    **dict.fromkeys(["calibrate", "multipliers", "sweep"], "api"),
+    "gras": "balancing.gras",
+    "read_blocks": "models.blocks.model",
+    "convert": "models.blocks.convert",
     "solve_path": "experiments.dynamics.run",
-    "sweep": "api",
-    "multipliers": "api",
-    "read_sut": "readers.sut",
-    "read_bea": "readers.bea",
-    "read_implan": "readers.implan",
-    "read_oecd": "readers.oecd",
-    "read_eurostat": "readers.eurostat",
+    "compare": "pipeline.compare",
+    "export": "pipeline.export",
+    "plot": "pipeline.export",
 }
 
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import shuffled
+from support import shared, shuffled
 
 import sampipe as sp
 
@@ -77,3 +77,22 @@ def test_a_mapping_without_headings_loses_no_line(zimbabwe, tmp_path):
     (tmp_path / "map.csv").write_text("ind,goods\ntrn,goods\n")
     with pytest.raises(sp.InputError, match="no headings"):
         sp.aggregate(zimbabwe, tmp_path / "map.csv")
+
+
+def test_recognised_roles_give_way_to_a_mapping():
+    kenya = sp.read_sam(shared("public/sam/002_IFPRI_SAM_KEN_2019_SAM.csv"))
+    with pytest.warns(sp.SampipeWarning, match="'factors' has no role"):
+        assert "factors" in sp.aggregate(kenya, {"flab*": "factors", "fcap": "factors"}).names
+    with pytest.raises(sp.InputError, match="mix roles"):
+        sp.aggregate(kenya, {"amaiz": "maize", "cmaiz": "maize"})
+
+
+@pytest.mark.parametrize("level", ["summary", "sector"])
+def test_bea_detail_by_the_concordance(level):
+    folder = shared("public/bea")
+    detail = sp.read_bea(
+        folder / "Supply_2017_DET.xlsx", folder / "Use_SUT_Framework_2017_DET.xlsx"
+    )
+    small = sp.aggregate(detail, folder / "BEA-NAICS-Concordance.xlsx", level=level)
+    assert small.roles.count("activity") == {"summary": 71, "sector": 21}[level]
+    assert small.gdp() == detail.gdp()

@@ -89,3 +89,7 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         store.write_text(tmp_path / "file", "new")
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("file", "old")]
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(sp, name)) for name in sp.__all__)

@@ -41,9 +41,13 @@ def multipliers(
     keep_inputs(output, file, accounts, layout, jobs)
     if output and output.suffix.lower() != ".csv":
         raise sp.InputError(f"{output}: the table is written as CSV. End its name with .csv.")
-    sam = sp.read_io(file, layout, sheet=sheet) if layout else sp.read_sam(file, sheet=sheet)
+    sam = (
+        sp.read_io(file, layout, sheet=sheet)
+        if layout
+        else sp.read_sam(file, accounts, sheet=sheet)
+    )
     found = sp.multipliers(
-        sam.with_accounts(accounts) if accounts else sam,
+        sam.with_accounts(accounts) if accounts and layout else sam,
         kind,
         endogenous=endogenous,
         constrained=constrained or [],

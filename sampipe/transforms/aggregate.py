@@ -11,6 +11,8 @@ from scipy import sparse
 
 from sampipe.errors import InputError, SampipeWarning, listing, unknown
 from sampipe.sam import SAM
+from sampipe.sam.matrix import RECOGNISED
+from sampipe.sam.roles import GOODS, PRODUCERS
 from sampipe.sam.sectors import sector_names, split_prefix
 from sampipe.transforms.mapping import (
     Line,
@@ -40,7 +42,7 @@ def aggregate(
     members: dict[str, list[int]] = {}
     for i, name in enumerate(sam.names):
         members.setdefault(group_of.get(name, name), []).append(i)
-    about = [_describe(sam, group, accounts, line_of) for group, accounts in members.items()]
+    about = [_describe(sam, accounts, line_of) for accounts in members.values()]
 
     number = {group: k for k, group in enumerate(members)}
     target = [number[group_of.get(name, name)] for name in sam.names]
@@ -49,7 +51,7 @@ def aggregate(
         sam,
         values=np.ascontiguousarray((adder @ (adder @ sam.values).T).T),
         names=tuple(members),
-        roles=tuple(sam.roles[accounts[0]] for accounts in members.values()),
+        roles=tuple(_role(sam, group, accounts, line_of) for group, accounts in members.items()),
         descriptions=tuple(about),
     )
     joined = "; ".join(
@@ -166,16 +168,27 @@ def _assign(
     return group_of, line_of, absent
 
 
-def _describe(sam: SAM, group: str, accounts: Sequence[int], line_of: Mapping[str, Line]) -> str:
-    """A group's description. A group of mixed roles is an error."""
-    lines = [line_of[sam.names[i]] for i in accounts if sam.names[i] in line_of]
+def _role(sam: SAM, group: str, accounts: Sequence[int], line_of: Mapping[str, Line]) -> str:
+    """The role that a group's accounts share.
+
+    Roles that sampipe only recognised give way to the user's mapping, outside production.
+    """
     found = {sam.roles[i]: sam.names[i] for i in accounts}
-    if len(found) > 1:
-        mixed = listing(f"'{name}' ({role or 'no role'})" for role, name in found.items())
-        raise InputError(
-            f"{lines[0].place}: the group '{group}' would mix roles: {mixed}. "
-            "Give each role a group of its own."
-        )
+    if len(found) == 1:
+        return sam.roles[accounts[0]]
+    mixed = listing(f"'{name}' ({role or 'no role'})" for role, name in found.items())
+    recognised = any(step.reason.startswith(RECOGNISED) for step in sam.history)
+    if recognised and not found.keys() & {*PRODUCERS, *GOODS}:
+        warnings.warn(f"'{group}' has no role, since it joins {mixed}.", SampipeWarning, 5)
+        return ""
+    place = next(line_of[sam.names[i]].place for i in accounts if sam.names[i] in line_of)
+    raise InputError(
+        f"{place}: the group '{group}' would mix roles: {mixed}. Give each role a group of its own."
+    )
+
+
+def _describe(sam: SAM, accounts: Sequence[int], line_of: Mapping[str, Line]) -> str:
+    lines = [line_of[sam.names[i]] for i in accounts if sam.names[i] in line_of]
     stated = [line.group_description for line in lines if line.group_description]
     inherited = dict.fromkeys(sam.descriptions[i] for i in accounts if sam.descriptions[i])
     return stated[0] if stated else listing(inherited, 2, "; ")

@@ -86,9 +86,12 @@ def read(project: Project, settings: Settings) -> SAM:
         return project.optional(value) if name in _FILES else value
 
     reader, needed, options = _SOURCES[settings.source]
-    sam: SAM = reader(*map(argument, ("file", *needed)), **{x: argument(x) for x in options})
-    if settings.accounts:
-        sam = sam.with_accounts(project.path(settings.accounts))
+    given, accounts = {x: argument(x) for x in options}, project.optional(settings.accounts)
+    if settings.source == "sam":  # its reader recognises the roles that the file leaves out
+        given["accounts"], accounts = accounts, None
+    sam: SAM = reader(*map(argument, ("file", *needed)), **given)
+    if accounts:
+        sam = sam.with_accounts(accounts)
     year = settings.year if isinstance(settings.year, int) else sam.year
     return replace(sam, units=settings.units or sam.units, year=year)
 
