@@ -12,24 +12,21 @@ from __future__ import annotations
 import contextlib
 import io
 import multiprocessing
-import resource
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import SHARED, peak_megabytes
 
 import sampipe as sp
 
-FILE = Path(__file__).parent.parent.parent / "shared" / "bench" / "noisy_1000_neg.csv.gz"
+FILE = SHARED / "bench" / "noisy_1000_neg.csv.gz"
 
 
 def enlarged(frame: pd.DataFrame, times: int) -> pd.DataFrame:
-    """A SAM with `times` as many cells: every account is split in three, and each cell's value
-    goes to all nine cells between the parts. Some empty cells then get small values."""
+    """A SAM with `times` as many cells: accounts are split in three, and some zeros filled."""
     rng = np.random.default_rng(0)
     cells = np.kron(frame.to_numpy(), np.ones((3, 3)) / 9)
     lacking = times * np.count_nonzero(frame) - np.count_nonzero(cells)
@@ -63,8 +60,7 @@ def measure(name: str, times: int) -> str:
         with contextlib.redirect_stdout(io.StringIO()):
             values = run()
         seconds.append(time.process_time() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    megabytes = peak_megabytes()
     gap = sp.SAM.from_frame(pd.DataFrame(values)).relative_gaps().max()
     size = f"{len(frame):,}, {np.count_nonzero(frame):,}"
     return f"| {size} | {name} | {min(seconds):.2f} | {megabytes:,.0f} | {gap:.0e} |"

@@ -6,15 +6,13 @@ python benchmarks/update_bea.py [SUPPLY USE]
 from __future__ import annotations
 
 import sys
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import BEA_SUMMARY
 
 import sampipe as sp
 from sampipe.sam.gdp import gdp_parts
-
-BEA = Path(__file__).parent.parent.parent / "shared" / "public" / "bea"
 
 
 def errors(estimate: pd.DataFrame, real: sp.SAM) -> str:
@@ -27,7 +25,7 @@ def errors(estimate: pd.DataFrame, real: sp.SAM) -> str:
 
 
 def main() -> None:
-    tables = sys.argv[1:] or [BEA / f"{name}_tables_1997-2020.xlsx" for name in ("supply", "use")]
+    tables = sys.argv[1:] or BEA_SUMMARY
     old, real = (sp.balance(sp.read_bea(*tables, year=year)).sam for year in (2017, 2019))
     totals = [
         {"kind": "total", "account": name, "value": total}
