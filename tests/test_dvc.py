@@ -39,8 +39,8 @@ def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
     def run(*words):
         return command(*words, cwd=demo, env=env).stdout
 
-    def repro():
-        return re.findall(r"Running stage '(.*)'", run("dvc", "repro"))
+    def repro(*words):
+        return re.findall(r"Running stage '(.*)'", run("dvc", *(words or ["repro"])))
 
     def commit():
         run("git", "add", "--all")
@@ -54,10 +54,8 @@ def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
     assert str(tmp_path) not in (demo / "dvc.lock").read_text() + (demo / "dvc.yaml").read_text()
     commit()
 
-    edit(
-        demo / "model/scenarios.yaml", "import_price, multiply: 1.1", "import_price, multiply: 1.2"
-    )
-    assert repro() == ["solve@dearer_imports", "report"]
+    change = "model/scenarios.yaml:scenarios.dearer_imports.shocks.0.multiply=1.2"
+    assert repro("exp", "run", "-S", change) == ["solve@dearer_imports", "report"]
     commit()
     difference = run("dvc", "metrics", "diff", "HEAD~1", "HEAD")
     assert "dearer_imports.real_gdp_percent" in difference
@@ -67,9 +65,7 @@ def test_only_what_a_change_affects_is_rerun(installed, tmp_path):
     assert "Scenario free_trade: the results are the same." in compared
     assert "solved them again" not in compared
 
-    run("dvc", "exp", "run", "-S", "model/scenarios.yaml:scenarios.free_trade.shocks.0.set=0.1")
-    assert "free_trade.real_gdp_percent" in run("dvc", "metrics", "diff")
-    plots = json.loads(run("dvc", "plots", "diff", "--json"))
+    plots = json.loads(run("dvc", "plots", "diff", "HEAD~1", "HEAD", "--json"))
     assert not plots.get("errors")
     before, after = (
         Path(x["url"]).read_bytes() for x in plots["data"]["model/figures/welfare.svg"]

@@ -122,7 +122,7 @@ def level(value: float, like: float | None = None) -> str:
         return "\N{EN DASH}"
     if abs(value) < NOISE:
         return "0"
-    places = 4 - math.floor(math.log10(like or abs(value)))
+    places = 4 - math.floor(math.log10(like or abs(value)) + 1e-6)
     first = -math.floor(math.log10(abs(value)))  # a small amount never shows as zero
     return f"{value:,.{max(min(places, 5), first, 0)}f}"
 
