@@ -11,6 +11,7 @@ from sampipe.sam import SAM
 
 if TYPE_CHECKING:
     from sampipe.balancing.balance import Balanced
+    from sampipe.balancing.statements import Statement
     from sampipe.experiments.sweeps.run import Sweep
     from sampipe.files.records import TableLike
     from sampipe.files.text import PathLike
@@ -55,14 +56,25 @@ def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
     return split.split(require_sam(sam), account, shares)
 
 
+def _statements(given: Any, where: str) -> tuple[Statement, ...]:
+    """Constraints or expectations, with any macro SAM among them read like any other SAM."""
+    from sampipe.balancing.statements import read_statements
+    from sampipe.readers.sam import read_sam
+
+    return read_statements(given, where, read=read_sam)
+
+
 def balance(sam: SAM, constraints: Any = None, solver: str = "auto", **options: Any) -> Balanced:
     """Make receipts equal payments with the least change, by minimum cross-entropy.
 
     The result has `sam` and `adjustments`. `solver` is `auto`, `cvxpy` or `direct`.
+    docs/balancing.md describes the constraints, and the options `method` and `cell_error`.
     """
     from sampipe.balancing import balance
 
-    return balance.balance(require_sam(sam), constraints, solver, **options)
+    return balance.balance(
+        require_sam(sam), _statements(constraints, "constraints"), solver, **options
+    )
 
 
 def validate(sam: SAM, **options: Any) -> ValidationReport:
@@ -70,6 +82,7 @@ def validate(sam: SAM, **options: Any) -> ValidationReport:
     from sampipe.reports.validation import ValidationReport
     from sampipe.validation import rules
 
+    options["expectations"] = _statements(options.get("expectations"), "expectations")
     return ValidationReport(**vars(rules.validate(require_sam(sam), **options)))
 
 
@@ -133,11 +146,13 @@ def sweep(
         raise unknown("model", model, MODELS)
     sams = sam if isinstance(sam, Mapping) and sam else {"": sam}
     named = checked(settings.Scenarios, {"scenarios": scenarios}, "the sweep")
+    balancing = dict(balance or {})
+    balancing["constraints"] = _statements(balancing.get("constraints"), "constraints")
     job = work.Job(
         checked(settings.Plan, plan, "the sweep"),
         model,
         packed(calibrate or {}),
-        packed(balance or {}),
+        balancing,
         named.model_dump()["scenarios"],
     )
     sources = {str(name): require_sam(one) for name, one in sams.items()}
