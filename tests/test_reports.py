@@ -128,7 +128,7 @@ def test_names_stay_text_in_pages_figures_and_workbooks(tmp_path_factory):
     pages = [
         (folder / "model/report.html").read_text(encoding="utf-8"),
         (folder / "processed/validation.html").read_text(encoding="utf-8"),
-        sam_html(sam),
+        sam._repr_html_(),
         solution._repr_html_(),
     ]
     for page in map(Page, pages):

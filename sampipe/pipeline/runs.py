@@ -16,6 +16,7 @@ from sampipe.models.solution import Solution
 from sampipe.models.tables import no_paths
 from sampipe.pipeline.project import both
 from sampipe.reports.results import Run
+from sampipe.reports.study import long_form
 from sampipe.sam.storage import sam_files
 
 RUNS = "model/runs"
@@ -36,23 +37,10 @@ def metrics(tables: Mapping[str, pd.DataFrame]) -> dict[str, float]:
     return {name: round(float(value), 9) + 0.0 for name, value in found.items()}
 
 
-def _long(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Tables as (table, row, column, value). A row is named by its text cells."""
-    cells = []
-    for name, table in tables.items():
-        numbers = table.select_dtypes("number")
-        labels = table.drop(columns=numbers.columns).to_numpy().tolist()
-        for words, values in zip(labels, numbers.to_numpy(dtype=float).tolist(), strict=True):
-            row = ", ".join(filter(None, map(str, words)))
-            cells += [(name, row, str(c), x) for c, x in zip(numbers, values, strict=True)]
-    frame = pd.DataFrame(cells, columns=["table", "row", "column", "value"])
-    return frame.astype({"table": "str", "row": "str", "column": "str", "value": float})
-
-
 def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> None:
     """The manifest goes first and comes back last, so a folder that has one is whole."""
     own = {name: table for name, table in solution.tables.items() if name not in _TABLES}
-    tables = {**solution.tables, "results": solution.to_frame(), "tables": _long(own)}
+    tables = {**solution.tables, "results": solution.to_frame(), "tables": long_form(own)}
     dynamics = {}
     if isinstance(solution, DynamicSolution):
         dynamics["dynamics"] = {**solution.dynamics, "last_year": solution.years[-1]}

@@ -83,7 +83,11 @@ def changed_since(project: Project, manifest: Manifest) -> list[str]:
         if any(now.get(key) != stored.get(key) for key in {*stored, *settings.model_fields_set}):
             changed.append(PARAMS)
     scenario = read_scenarios(project).get(manifest["name"])
-    if not scenario or digest(scenario.model_dump(mode="json")) != manifest["scenario_hash"]:
+    if (
+        not scenario
+        or digest(scenario.model_dump(mode="json", exclude_defaults=True))
+        != manifest["scenario_hash"]
+    ):
         changed.append(SCENARIOS)
     return list(dict.fromkeys(changed))
 

@@ -198,6 +198,11 @@ class SAM:
                 f"{listing(lacking)}. Give an accounts file with the columns account and role."
             )
 
+    def _repr_html_(self) -> str:
+        from sampipe.sam.display import sam_html
+
+        return sam_html(self)
+
     def __repr__(self) -> str:
         about = "".join(f", {part}" for part in (self.year, self.units) if part)
         state = "balanced"

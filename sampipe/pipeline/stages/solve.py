@@ -30,7 +30,7 @@ def manifest(project: Project, name: str, scenario: Scenario) -> dict[str, Any]:
     if "provenance" not in project.memory:
         project.memory["provenance"] = provenance(project, "solve")
     record = dict(project.memory["provenance"])
-    asked = digest(scenario.model_dump(mode="json"))
+    asked = digest(scenario.model_dump(mode="json", exclude_defaults=True))
     run_id = digest([record.pop("id"), asked])[:16]
     about = {"name": name, "description": scenario.description}
     return {**about, "run_id": run_id, **record, "scenario_hash": asked}
