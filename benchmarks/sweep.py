@@ -9,13 +9,15 @@ import threading
 import time
 from concurrent.futures import ProcessPoolExecutor
 
+import numpy as np
 import pandas as pd
 import psutil
 from common import BEA_SUMMARY
 
 import sampipe as sp
 
-RUNS = ((250, 2), (1000, 1), (1000, 2), (2000, 2))  # draws, workers
+# Draws and workers. One worker and two take turns, so that neither has the quieter machine.
+RUNS = [(1000, 1), (1000, 2)] * 5 + [(250, 2), (4000, 2)]
 SCENARIOS = {"dearer_imports": {"shocks": [{"target": "pwm", "multiply": 1.1}]}}
 VARY = [
     {"target": name, "multiply": {"uniform": [0.5, 1.5]}}
@@ -32,7 +34,7 @@ def measure(run: tuple[int, int]) -> dict[str, float]:
             with contextlib.suppress(psutil.Error):
                 used = sum(x.memory_info().rss for x in (me, *me.children(recursive=True)))
                 peak[0] = max(peak[0], used)
-            time.sleep(0.5)
+            time.sleep(1)
 
     threading.Thread(target=watch, daemon=True).start()
     with tempfile.TemporaryDirectory() as folder:
@@ -57,7 +59,10 @@ def main() -> None:
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
-        print(pd.DataFrame(pool.map(measure, RUNS)).round(1).to_string(index=False))
+        table = pd.DataFrame(pool.map(measure, RUNS))
+    print(table.round(1).to_string(index=False))
+    one, two = table[table["draws"] == 1000]["seconds"].to_numpy().reshape(-1, 2).T
+    print(f"Two workers over one: median {np.median(one / two):.2f} of {(one / two).round(2)}")
 
 
 if __name__ == "__main__":

@@ -202,38 +202,39 @@ def _first_model(job: Job, sources: Mapping[str, Source]) -> tuple[SAM, Model]:
 def _gather(
     job: Job, folder: Path, parts: Sequence[Path], per_source: int, about: Mapping[str, Any]
 ) -> None:
-    """Join the parts, a few at a time, into the stored tables."""
+    """Join the parts into one file, then sum up each source from it, a piece at a time."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    def pieces(files: Sequence[Path]) -> Iterator[pd.DataFrame]:
-        held: list[pd.DataFrame] = []
-        for file in files:
-            held.append(store.read_parquet(file)[0])
-            if sum(map(len, held)) >= _PIECE or file == files[-1]:
-                yield pd.concat(held, ignore_index=True)
-                held = []
-
-    def cases_in(file: Path) -> pd.DataFrame:
-        return store.parse_parquet(
-            base64.b64decode(store.read_parquet(file)[1]["cases"]), str(file)
-        )[0]
-
-    found: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
-    for start in range(0, len(parts), per_source):
-        mine = parts[start : start + per_source]
-        cases = pd.concat(map(cases_in, mine), ignore_index=True)
-        names = [number.name for number in job.uncertain]
-        tables = summary.summarise(partial(pieces, mine), cases, names, job.plan.interval)
-        for name, table in zip(TABLES, (*tables, cases), strict=True):
-            found[name].append(table)
-
-    joined, first = parts[0].with_name(RESULTS), pq.read_schema(parts[0]).remove_metadata()
-    with pq.ParquetWriter(joined, first, store_schema=False) as writer:
-        for piece in pieces(parts):
-            writer.write_table(pa.Table.from_pandas(piece, first, preserve_index=False))
+    joined, schema = parts[0].with_name(RESULTS), pq.read_schema(parts[0]).remove_metadata()
+    sources: list[tuple[pd.DataFrame, range]] = []  # the cases, and the row groups of the results
+    with pq.ParquetWriter(joined, schema, store_schema=False) as writer:
+        groups = 0
+        for start in range(0, len(parts), per_source):
+            cases, held, first = [], [], groups
+            for count, file in enumerate(parts[start : start + per_source], 1):
+                results, rest = store.read_parquet(file)
+                cases.append(store.parse_parquet(base64.b64decode(rest["cases"]), str(file))[0])
+                held.append(results)
+                rows = sum(map(len, held))
+                if rows >= _PIECE or (rows and count == per_source):
+                    piece = pa.Table.from_pandas(pd.concat(held), schema, preserve_index=False)
+                    writer.write_table(piece, row_group_size=rows)
+                    held, groups = [], groups + 1
+            sources.append((pd.concat(cases, ignore_index=True), range(first, groups)))
         header = {"format_version": store.FORMAT_VERSION, "kind": "results"}
         writer.add_key_value_metadata({"sampipe": json.dumps(header)})
+
+    def pieces(numbers: range) -> Iterator[pd.DataFrame]:
+        with pq.ParquetFile(joined) as stored:
+            yield from (stored.read_row_group(n, use_threads=False).to_pandas() for n in numbers)
+
+    found: dict[str, list[pd.DataFrame]] = {name: [] for name in TABLES}
+    names = [number.name for number in job.uncertain]
+    for listed, numbers in sources:
+        tables = summary.summarise(partial(pieces, numbers), listed, names, job.plan.interval)
+        for name, table in zip(TABLES, (*tables, listed), strict=True):
+            found[name].append(table)
     (folder / MANIFEST).unlink(missing_ok=True)
     joined.replace(folder / RESULTS)
     for name, tables_of_sources in found.items():

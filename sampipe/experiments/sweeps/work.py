@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sampipe.balancing.balance import balance, error_factors
@@ -83,6 +84,9 @@ def ready(job: Job) -> Iterator[Job]:
             f"A worker has sampipe {__version__}, but the sweep was started with "
             f"{job.version}. Install the same version everywhere."
         )
+    # Once glibc has freed one large block it keeps smaller ones for reuse. Until then a new
+    # worker asks the system afresh for every matrix, which costs a tenth of its time.
+    np.empty(30 * 2**20, np.uint8)
     with (
         opened(job.inputs) as inputs,
         opened(job.balancing) as balancing,
