@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import math
 from collections.abc import Iterable
 
 
@@ -61,3 +62,10 @@ def unknown(what: str, name: object, known: Iterable[str], where: str = "") -> I
 def amount(value: float) -> str:
     """A number as a message shows it: six significant digits, and whole when it is large."""
     return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
+
+
+def percent(value: float) -> str:
+    """A percent change with its sign: three decimals, or more if it would look like none."""
+    if not abs(value) >= 1e-8:
+        return "undefined" if math.isnan(value) else "0.000%"
+    return f"{value:+,.{max(3, 1 - math.floor(math.log10(min(abs(value), 1))))}f}%"

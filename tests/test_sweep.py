@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -193,17 +194,28 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(zimbabwe, alone, tmp
 def test_the_whole_pipeline_over_a_folder_of_inputs(cli, project):
     table = (project / "raw/io_table.csv").read_text()
     (project / "raw/many").mkdir()
-    for name, text in (("a", table), ("b", table), ("broken", table.replace("13.0", "lots"))):
+    tables = {**dict.fromkeys("abc", table), "broken": table.replace("13.0", "lots")}
+    for name, text in tables.items():
         (project / f"raw/many/{name}.csv").write_text(text)
     edit(project / "raw/many/b.csv", "53.2", "55.2")
     with (project / "params.yaml").open("a") as params:
         params.write("sweep:\n  scenarios: dearer_imports\n  inputs: {file: raw/many/*.csv}\n")
-    code, said = cli("sweep", "--workers", 1)
-    assert (code, "3 solves, of which 1 failed" in said) == (0, True)
+    edit(project / "raw/many/c.csv", "53.2", "73.2")
+    code, said = cli("sweep", "--workers", 2)
+    assert (code, "4 solves, of which 1 failed" in said) == (0, True)
     cases = pd.read_csv(project / "model/sweep/cases.csv")
     assert cases["message"][2].startswith("raw/many/broken.csv")
+    assert "farming receives about 19.9 more" in cases["message"][3]
     assert cli("run")[0] == 0
     single = json.loads((project / "model/metrics.json").read_text())["dearer_imports"]
     gdp = pd.read_csv(project / "model/sweep/summary.csv").query("variable == 'GDPMP'")["median"]
     assert gdp.iloc[0] == pytest.approx(single["real_gdp_percent"], abs=1e-8)
     assert gdp.iloc[1] != gdp.iloc[0]
+
+
+def test_draws_that_the_model_does_not_use_are_not_shown_as_certainty(invented):
+    blocks = {"blocks": Path(sp.__file__).parent / "examples/markusen-3/model/blocks.yaml"}
+    plan = {"draws": 3, "data_error": 0.05, "workers": 1}
+    tariff = {"tariff": {"shocks": [{"target": "TM2", "add": 0.1}]}}
+    assert "moved no result" in repr(sp.sweep(invented, tariff, "blocks", calibrate=blocks, **plan))
+    assert "moved no result" not in repr(sp.sweep(invented, FREE_TRADE, **plan))

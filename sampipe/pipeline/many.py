@@ -10,16 +10,18 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from sampipe.errors import InputError, SampipeError, unknown
+from sampipe.errors import DataError, InputError, SampipeError, unknown
 from sampipe.files.grid import sheet_names
 from sampipe.files.parcel import Parcel, opened
-from sampipe.pipeline.manifest import file_hash
+from sampipe.pipeline.manifest import digest, file_hash
 from sampipe.pipeline.project import Project
+from sampipe.pipeline.stages import open_project, validate
 from sampipe.pipeline.stages.aggregate import AGGREGATED
 from sampipe.sam import SAM
 
 _STAGES = ("ingest", "aggregate", "balance", "validate")
 _WHERE = "params.yaml, under sweep, at inputs"
+_last: dict[str, SAM] = {}
 
 
 @dataclass(frozen=True)
@@ -37,22 +39,34 @@ class Input:
         return Input, (self.params, self.hashes, packed)
 
     def __call__(self) -> SAM:
-        """The SAM before balancing, once it is known to balance and pass validation."""
-        from sampipe.pipeline.stages import open_project
+        """The SAM before balancing, once it is known to balance and pass validation.
 
+        A worker usually gets the same input again with its next cases, so the last is kept.
+        """
+        if (key := digest([repr(self.params), self.hashes])) not in _last:
+            _last.clear()
+            _last[key] = self._read()
+        return _last[key]
+
+    def _read(self) -> SAM:
         with tempfile.TemporaryDirectory() as scratch, opened(self.files) as files:
             paths = {name: Path(file).resolve().as_posix() for name, file in files.items()}
             project = open_project(Path(scratch))
             project.params = _renamed(self.params, paths)
             try:
-                for stage in _STAGES:
+                for stage in _STAGES[:-1]:
                     list(project.stages[stage].run(project))
+                if not (found := validate.findings(project)).ok:
+                    raise DataError(" ".join([found.verdict, *found.errors]))
             except SampipeError as error:
                 message = str(error)
                 for name, path in paths.items():
                     message = message.replace(str(Path(path)), name)
                 raise type(error)(message) from None
-            return project.load_sam(AGGREGATED)
+            sam = project.load_sam(AGGREGATED)
+        for warning in found.warnings:
+            sam = sam.noted("validate", warning, "warning")
+        return sam
 
 
 def _renamed(settings: Any, paths: Mapping[str, str]) -> Any:

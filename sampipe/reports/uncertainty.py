@@ -92,7 +92,8 @@ def sweep_section(sweep: Sweep, meanings: Mapping[str, str], accounts: Mapping[s
             )
             for v, *index in rows[["variable", "index1", "index2", "index3"]].to_numpy().tolist()
         ]
-        tables[str(group)] = rows.assign(label=labels).to_dict("records")
+        digits = max(3, Table("", "%", rows[["median"]]).digits)
+        tables[str(group)] = rows.assign(label=labels, digits=digits).to_dict("records")
     failed = sweep.failures
     reasons = failed.assign(
         group=_groups(failed), reason=[x.split("\n")[0] for x in failed["message"]]
@@ -103,7 +104,7 @@ def sweep_section(sweep: Sweep, meanings: Mapping[str, str], accounts: Mapping[s
         span=span,
         solves=len(sweep.cases),
         failed=len(failed),
-        warned=int((sweep.cases["solved"] & (sweep.cases["message"] != "")).sum()),
+        cautions=sweep._cautions,
         reasons=reasons.groupby(["group", "reason"]).size().nlargest(_MOST_ROWS).to_dict(),
         pictures=pictures,
         tables=tables,

@@ -20,7 +20,7 @@ import pandas as pd
 from pydantic import BaseModel
 
 from sampipe.balancing.balance import balance
-from sampipe.errors import InputError, SampipeError, listing
+from sampipe.errors import InputError, SampipeError, listing, percent
 from sampipe.experiments.sweeps import summary
 from sampipe.experiments.sweeps.design import grid_points, uncertain_numbers
 from sampipe.experiments.sweeps.work import (
@@ -45,6 +45,7 @@ RESULTS = "results.parquet"
 
 _BATCH = 5  # cases. It is the same for any number of workers, so a sweep can resume on others.
 _PIECE = 50_000  # rows of results held at once
+_MOST_LINES = 12
 
 Progress = Callable[[int, int], None]  # cases done, and cases in all
 
@@ -67,6 +68,19 @@ class Sweep:
     def failures(self) -> pd.DataFrame:
         return self.cases[~self.cases["solved"]]
 
+    @property
+    def _cautions(self) -> list[str]:
+        found = []
+        if warned := int((self.cases["solved"] & (self.cases["message"] != "")).sum()):
+            found.append(f"{warned:,} of the solves gave warnings, which the table of cases lists.")
+        spread = self.summary["sd"].dropna()
+        if len(spread) and spread.max() < summary.NO_CHANGE:
+            found.append(
+                "The draws moved no result, so the ranges say nothing about uncertainty. Check "
+                "that the model uses the data and elasticities that are drawn."
+            )
+        return found
+
     def to_frame(self) -> pd.DataFrame:
         """Every result: case, scenario, variable, index1 to index3, value."""
         found = self._results
@@ -78,11 +92,15 @@ class Sweep:
         if len(failed):
             reasons = failed["message"].str.split("\n").str[0].value_counts()
             lines += [f"  {count:,} x {reason}" for reason, count in reasons.head(3).items()]
+        lines += [f"Warning: {caution}" for caution in self._cautions]
         gdp = self.summary[self.summary["variable"] == "GDPMP"]
-        for row in gdp.head(12).to_dict("records"):
+        for row in gdp.head(_MOST_LINES).to_dict("records"):
             name = ", ".join(filter(None, (row[key] for key in summary.GROUP)))
-            span = f" ({self.about['interval']:.0%} from {row['low']:+.3f} to {row['high']:+.3f})"
-            lines.append(f"{name}: real GDP {row['median']:+.3f}%{span * (row['solved'] > 1)}.")
+            low, median, high = (percent(row[key]) for key in ("low", "median", "high"))
+            span = f" ({self.about['interval']:.0%} of draws from {low} to {high})"
+            lines.append(f"{name}: real GDP {median}{span * (row['solved'] > 1)}.")
+        if len(gdp) > _MOST_LINES:
+            lines.append(f"The summary has {len(gdp) - _MOST_LINES:,} more.")
         return "\n".join(lines)
 
 

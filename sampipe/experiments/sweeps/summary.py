@@ -14,7 +14,7 @@ GROUP = ["input", "point", "scenario"]
 REST = "data and interactions"
 
 _HELD = 2_000_000  # numbers in memory at once; more outcomes take more passes over the results
-_NO_CHANGE = 1e-9  # percent
+NO_CHANGE = 1e-9  # percent
 _MOST_DRIVERS = 8
 
 
@@ -69,7 +69,7 @@ def _spread(block: Array, interval: float) -> dict[str, Array]:
     low, median, high = np.quantile(block, [(1 - interval) / 2, 0.5, (1 + interval) / 2], axis=0)
 
     def sign(x: Array) -> Array:
-        return np.sign(x) * (np.abs(x) > _NO_CHANGE)
+        return np.sign(x) * (np.abs(x) > NO_CHANGE)
 
     return {
         "mean": block.mean(axis=0),
@@ -88,7 +88,7 @@ def _drivers(names: pd.DataFrame, block: Array, inputs: pd.DataFrame) -> list[pd
     is left belongs to the data's draws and to interactions.
     """
     draws, count = inputs.shape
-    varied = block.std(axis=0) > _NO_CHANGE
+    varied = block.std(axis=0) > NO_CHANGE
     if not count or draws < 4 * count + 4 or not varied.any():
         return []
     x = ((inputs - inputs.mean()) / inputs.std()).to_numpy()

@@ -120,13 +120,20 @@ def run_batch(job: Job, batch: Batch) -> tuple[int, pd.DataFrame, pd.DataFrame]:
                     results.append(
                         outcomes(solution, job.variables).assign(case=case, scenario=name)
                     )
-                    solved, message = True, " ".join(solution.warnings)
+                    doubts = _doubts(model.sam, "calibrate")
+                    if batch.name:  # nothing else shows what is amiss in one of many inputs
+                        doubts = [*_doubts(economy.raw()), *doubts]
+                    solved, message = True, " ".join([*doubts, *solution.warnings])
                 except SampipeError as error:
                     solved, message = False, str(error)
                 rows.append(
                     {**row, "scenario": name, "solved": solved, "message": message, **numbers}
                 )
     return batch.number, pd.DataFrame(rows), pd.concat(results, ignore_index=True)
+
+
+def _doubts(sam: SAM, stage: str = "") -> list[str]:
+    return [x.reason for x in sam.history if x.kind == "warning" and stage in ("", x.stage)]
 
 
 class _Economy:
@@ -146,9 +153,13 @@ class _Economy:
             raise made
         return made
 
+    def raw(self) -> SAM:
+        source = self._source
+        sam: SAM = self._once("raw", None, lambda: source if isinstance(source, SAM) else source())
+        return sam
+
     def model(self, draw: int, changes: Sequence[Change]) -> Model:
-        job, source = self._job, self._source
-        raw = self._once("raw", None, lambda: source if isinstance(source, SAM) else source())
+        job, raw = self._job, self.raw()
         draw = draw if job.plan.data_error else 0
         sam = self._once("sam", draw, lambda: self._balanced(raw, draw))
         return self._once("model", (draw, changes), lambda: calibrated(job, sam, changes))

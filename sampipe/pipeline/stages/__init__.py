@@ -1,35 +1,13 @@
-"""The stages, in order. Each module has its section of params.yaml and a `STAGE`."""
+"""The stages. Each module has its section of params.yaml and a `STAGE`."""
 
+from importlib import import_module
 from pathlib import Path
 
 from sampipe.pipeline.project import Project
-from sampipe.pipeline.stages import (
-    aggregate,
-    balance,
-    calibrate,
-    ingest,
-    multipliers,
-    report,
-    solve,
-    sweep,
-    validate,
-)
 
-STAGES = {
-    module.STAGE.name: module.STAGE
-    for module in (
-        ingest,
-        aggregate,
-        balance,
-        validate,
-        multipliers,
-        calibrate,
-        solve,
-        sweep,
-        report,
-    )
-}
+_ORDER = "ingest aggregate balance validate multipliers calibrate solve sweep report"
 
 
 def open_project(root: Path) -> Project:
-    return Project(root, STAGES)
+    # Imported here, so that a sweep's worker can import any module of the pipeline first.
+    return Project(root, {x: import_module(f"{__name__}.{x}").STAGE for x in _ORDER.split()})

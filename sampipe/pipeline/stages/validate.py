@@ -13,6 +13,7 @@ from sampipe.errors import DataError
 from sampipe.files import store
 from sampipe.pipeline.project import PARAMS, Project, Stage, StageSettings
 from sampipe.pipeline.stages.balance import BALANCED, CONTROLS, statements
+from sampipe.reports.validation import ValidationReport
 from sampipe.validation.changes import LIMIT, read_limit
 
 FINDINGS = "processed/validation.json"
@@ -37,13 +38,17 @@ class Settings(StageSettings):
         return named_files(self.expectations, _WHERE)
 
 
-def run(project: Project) -> Iterator[str]:
-    report = validate(
+def findings(project: Project) -> ValidationReport:
+    return validate(
         project.load_sam(BALANCED),
         expectations=statements(project, "validate", "expectations"),
         adjustment_limit=project.settings["validate"].adjustment_limit,
         controls=store.read_parquet(project.made(f"{CONTROLS}.parquet"))[0],
     )
+
+
+def run(project: Project) -> Iterator[str]:
+    report = findings(project)
     report.to_html(project.path(PAGE))
     report.to_json(project.path(FINDINGS))
     if not report.ok:
