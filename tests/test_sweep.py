@@ -154,6 +154,19 @@ def test_a_killed_sweep_resumes(zimbabwe, alone, tmp_path, monkeypatch):
     assert stored(tmp_path / "out") == alone
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="workers there wait for their own time limit")
+def test_workers_end_when_the_sweep_is_killed(zimbabwe, tmp_path):
+    zimbabwe.write(tmp_path / "sam.parquet")
+    script = "import sampipe as sp; sp.sweep(sp.read_sam('sam.parquet'), {'base': {}}, "
+    command = [sys.executable, "-c", script + "draws=9000, data_error=0.02, workers=2, folder='.')"]
+    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE) as sweeping:
+        while not any(tmp_path.glob("unfinished/*/*.parquet")):
+            assert sweeping.poll() is None
+            time.sleep(0.1)
+        sweeping.kill()
+        assert sweeping.communicate(timeout=60)[0] == b""  # workers hold the pipe while they live
+
+
 def test_a_cluster_that_loses_a_worker_gives_the_same_bytes(zimbabwe, alone, tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
     contact, processes = tmp_path / "scheduler.json", []

@@ -117,7 +117,7 @@ def bars(table: Table, most: int = 24) -> Figure:
     values[np.abs(values) < NOISE] = 0
     low, high = values.min(initial=0), values.max(initial=0)
     digits = shown.digits
-    texts = frame.map(lambda x: signed(x, digits)).to_numpy()
+    texts = frame.map(lambda x: signed(x, digits).lstrip("" if table.changes else "+")).to_numpy()
     # Each number stands on the free side of the zero line, where no bar can hide it.
     room = min(0.12 + 0.068 * max(map(len, texts.ravel()), default=0), 0.4 * width)
     scale = _scale(low, high, width - 0.2, room)

@@ -78,6 +78,7 @@ def sweep_section(sweep: Sweep, meanings: Mapping[str, str], accounts: Mapping[s
             "What drives the spread in welfare",
             "% of its variance",
             100 * shares.iloc[:, :_MOST_GROUPS],
+            changes=False,
         )
         svg = figures.to_bytes(figures.bars(table.ranked(), 12), "svg")
         pictures.append(figures.image(svg, "Each input's share of the variance of welfare"))

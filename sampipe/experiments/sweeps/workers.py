@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import os
+import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import CancelledError
 
@@ -30,7 +33,12 @@ def _on_this_machine(job: Job, batches: Iterator[Batch], workers: int | None) ->
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     parallel = joblib.Parallel(
-        workers or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        workers or -1,
+        return_as="generator_unordered",
+        batch_size=1,
+        max_nbytes=None,
+        initializer=_leave_with,
+        initargs=(os.getpid(),),
     )
     try:
         yield from parallel(joblib.delayed(run_batch)(job, batch) for batch in batches)
@@ -39,6 +47,18 @@ def _on_this_machine(job: Job, batches: Iterator[Batch], workers: int | None) ->
             "A worker was killed, most often for want of memory. Finished draws are kept: run "
             "the sweep again, with fewer workers."
         ) from None
+
+
+def _leave_with(parent: int) -> None:
+    """End this worker if the sweep is killed. Windows does not say when a parent has gone."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _on_cluster(job: Job, batches: Iterator[Batch], scheduler: str) -> Iterator[Done]:
