@@ -229,3 +229,13 @@ def test_a_project_and_the_command_use_constraints(cli, project):
     assert "known.csv, row 2" in printed
     again = sp.balance(sp.read_sam("processed/aggregated.parquet"), **pickle.loads(options))
     assert np.array_equal(again.sam.values, sp.read_sam("processed/balanced.parquet").values)
+
+
+def test_statements_that_are_probably_slips_are_not_passed_over(invented, tmp_path):
+    with pytest.raises(sp.InputError, match="needs its `account`"):
+        sp.balance(invented, {"kind": "total", "value": 100})
+    with pytest.warns(sp.SampipeWarning, match="means 500%"):
+        sp.balance(invented, {"kind": "gdp", "relative_error": 5})
+    (tmp_path / "known.csv").write_text("kind,account,value\n")
+    with pytest.warns(sp.SampipeWarning, match="but no rows"):
+        sp.balance(invented, tmp_path / "known.csv")

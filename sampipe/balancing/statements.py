@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, Field, model_validator
 
-from sampipe.errors import InputError, suggestion
+from sampipe.errors import InputError, SampipeWarning, suggestion
 from sampipe.files.documents import Section, checked, read_yaml
 from sampipe.files.grid import read_grid
 from sampipe.files.records import TableLike, read_records
@@ -117,6 +118,10 @@ class Entry(Section):
             raise ValueError(f"`{self.kind}` takes no `{extra[0]}`. It takes: {', '.join(takes)}.")
         if (needed := _NEEDS.get(self.kind)) and needed not in given:
             raise ValueError(f"`{self.kind}` needs `{needed}`. Add it.")
+        if self.kind == "total" and "value" in given and not self.account:
+            raise ValueError(
+                "a `total` with a `value` needs its `account`. Add it, or delete this."
+            )
         may_wait = self.kind == "sum" and self.name  # a term of a longer sum, or a ratio's base
         if "min" in takes and not self.has_target and not may_wait:
             raise ValueError(f"`{self.kind}` needs one of {', '.join(_TARGET)}. Add one.")
@@ -176,7 +181,13 @@ def read_statements(
 
     The result can be pickled and needs no files. `read` reads a macro SAM.
     """
-    return tuple(_statements(given, where, Path(folder), read, nested=False))
+    found = tuple(_statements(given, where, Path(folder), read, nested=False))
+    for statement in found:
+        for key in _SHARES:
+            if (share := getattr(statement.entry, key) or 0) > 1:
+                doubt = f"`{key}` is {share:g}, which means {share:.0%}. Is {share:g}% meant?"
+                warnings.warn(f"{statement.place}: {doubt}", SampipeWarning, stacklevel=2)
+    return found
 
 
 def _statements(
