@@ -31,7 +31,7 @@ def test_examples_validate_and_solve(cli, start, example):
     for stage in ("ingest", "aggregate", "balance", "validate", "calibrate", "solve"):
         code, printed = cli("stage", stage)
         assert code == 0, printed
-        assert stage != "ingest" or "Assumed: " in printed
+        assert stage != "ingest" or "Assumption: " in printed
     assert len(list((folder / "model" / "runs").iterdir())) == 2
 
 
@@ -99,3 +99,15 @@ def test_settings_must_fit_the_source(cli, start, old, new, message):
     code, printed = cli("stage", "ingest")
     assert code == 2
     assert message in " ".join(printed.split())
+
+
+def test_each_warning_is_printed_once(cli, start):
+    folder = start("zimbabwe")
+    sam = ingested(folder)
+    sam.to_frame().T.to_csv(folder / "raw" / "sam.csv")
+    (folder / "map.csv").write_text("account,group,weight\nind,goods,1\ntrn,goods,2\n")
+    (folder / "params.yaml").write_text(
+        "ingest: {file: raw/sam.csv, accounts: raw/accounts.csv}\naggregate: {mapping: map.csv}\n"
+    )
+    assert cli("stage", "ingest")[1].count("looks transposed") == 1
+    assert cli("stage", "aggregate")[1].count("'weight' is not used") == 1

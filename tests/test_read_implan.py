@@ -152,7 +152,10 @@ def test_cloud_csv_as_a_spreadsheet_saves_it(region, tmp_path):
     assert_same(sp.read_implan(tmp_path / "pro.csv", columns=columns), clean.to_frame())
 
     edit(file, f"{table['Value'][0]:.6f}", f"{table['Value'][0]:.5E}")
-    assert re.search("cell G2.*lost digits", said(sp.read_implan(file), "warning"))
+    with pytest.warns(sp.SampipeWarning):
+        doubts = said(sp.read_implan(file), "warning")
+    assert re.search("cell G2.*lost digits", doubts)
+    assert str(file.parent) not in doubts
     assert not said(clean, "warning")
 
 
@@ -184,7 +187,9 @@ def test_faults_name_their_place(region, tmp_path, name, line, message):
 def test_an_export_that_was_cut_short_gets_a_warning(region, tmp_path):
     file = region.write_cloud(tmp_path / "sam.csv")
     file.write_text("\n".join(file.read_text().splitlines()[:-5]))
-    assert "Check that the export is whole" in said(sp.read_implan(file), "warning")
+    with pytest.warns(sp.SampipeWarning, match="Check that the export is whole"):
+        doubts = said(sp.read_implan(file), "warning")
+    assert f"but in {file.name} account" in doubts
 
 
 def test_a_folder_of_several_exports_is_refused(region, tmp_path):

@@ -26,6 +26,7 @@ def as_total(frame):
     return frame.rename(lambda x: re.sub("^(DOM|IMP)_", "TTL_", x)).groupby(level=0).sum()
 
 
+@pytest.mark.filterwarnings("ignore:In BEL2020ttl.csv")
 @pytest.mark.parametrize(
     ("name", "value_added", "product_taxes", "doubt"),
     [
@@ -115,3 +116,13 @@ def test_faults_name_their_place(tmp_path, change, message):
     change(table()).to_csv(tmp_path / "table.csv")
     with pytest.raises(sp.SampipeError, match=message):
         sp.read_oecd(tmp_path / "table.csv")
+
+
+def test_a_doubt_is_issued_and_kept_without_the_folder(tmp_path):
+    frame = table()
+    frame.loc["VALU", "D28"] += 100
+    frame.to_csv(tmp_path / "IOTS_2021_XXX2015dom.csv")
+    with pytest.warns(sp.SampipeWarning, match="disagree"):
+        sam = sp.read_oecd(tmp_path / "IOTS_2021_XXX2015dom.csv")
+    assert said(sam, "warning").startswith("In IOTS_2021_XXX2015dom.csv, supply")
+    assert sam.year == 2015

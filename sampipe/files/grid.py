@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from sampipe.errors import InputError, listing
 from sampipe.files import archive, delimited, gams, workbook
 from sampipe.files.numbers import decimal_mark, fault, plain, plain_values, readings, tidy_values
-from sampipe.files.text import PathLike, decode, label, read_bytes
+from sampipe.files.text import PathLike, decode, file_name, label, read_bytes
 
 BLANK, NUMBER, TEXT = 0, 1, 2
 
@@ -57,8 +57,7 @@ class Grid:
 
     @property
     def name(self) -> str:
-        """The source without its folder, for a history that is the same on every computer."""
-        return self.source.replace("\\", "/").rsplit("/", 1)[-1]
+        return file_name(self.source)
 
     def transposed(self) -> Grid:
         """Rows as columns. Places still name the cells of the file."""

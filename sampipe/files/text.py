@@ -47,6 +47,11 @@ def warn(message: str) -> None:
     warnings.warn(message, SampipeWarning, stacklevel=3)
 
 
+def file_name(source: str) -> str:
+    """A source without its folder, for a history that is the same on every computer."""
+    return source.replace("\\", "/").rsplit("/", 1)[-1]
+
+
 def check_size(size: int, source: str) -> None:
     if size > MAX_BYTES:
         raise InputError(

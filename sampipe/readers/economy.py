@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from sampipe.errors import InputError, amount, unknown
 from sampipe.files.records import TableLike
-from sampipe.files.text import label
+from sampipe.files.text import file_name, label, warn
 from sampipe.readers.institutions import close_accounts
 from sampipe.readers.sam import read_flows
 from sampipe.sam import SAM, Ledger
@@ -96,7 +96,7 @@ class Economy:
         self.pay(account, goods, np.maximum(column, 0))
         self.pay(goods, account, np.maximum(-column, 0))
 
-    def require_agreement(self, sources: str, remedy: str) -> None:
+    def require_agreement(self, sources: Sequence[str], remedy: str) -> None:
         """Refuse, or doubt, production accounts whose gaps are too large to be rounding."""
         flows = self.ledger.values
         for accounts in (self.activities, self.commodities):
@@ -105,13 +105,15 @@ class Economy:
             worst = int(gaps.argmax())
             if gaps.sum() > _DOUBTFUL * total:
                 text = (
-                    f"In {sources}, supply and use disagree: {self.ledger.names[accounts[worst]]} "
+                    f"In {' and '.join(map(file_name, sources))}, supply and use disagree: "
+                    f"{self.ledger.names[accounts[worst]]} "
                     f"receives {amount(receipts[worst])} and pays {amount(payments[worst])}, and "
                     f"such gaps come to {amount(gaps.sum())} of {amount(total)}. {remedy}"
                 )
                 if gaps.sum() > _WRONG * total:
                     raise InputError(text)
                 self.ledger.note(text, "warning")
+                warn(text)
 
     def state(self, table: TableLike | None) -> None:
         """Enter the user's table of flows (receiver, payer, value) between institutions."""

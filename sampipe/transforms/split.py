@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError, amount, listing, unknown
 from sampipe.files.records import TableLike, read_records
-from sampipe.files.text import label
+from sampipe.files.text import label, warn
 from sampipe.sam import SAM, Ledger
 from sampipe.sam.roles import INSTITUTIONS
 from sampipe.sam.sectors import sector_names
@@ -66,9 +66,14 @@ def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
                 ledger.values[saving, new] += gaps
         else:
             found = listing((f"{p} {amount(g)}" for p, g in zip(parts, gaps, strict=True)), 8, "; ")
-            ledger.note(f"These shares leave gaps for balancing to close: {found}.", "warning")
+            _doubt(ledger, f"These shares leave gaps for balancing to close: {found}.")
     ledger.drop([whole])
     return ledger.finish()
+
+
+def _doubt(ledger: Ledger, message: str) -> None:
+    ledger.note(message, "warning")
+    warn(message)
 
 
 def _read(shares: SharesLike) -> list[_Share]:

@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterator
 
 from pydantic import Field, PositiveInt
 
-from sampipe.errors import SampipeWarning
 from sampipe.pipeline.project import File, Project, Stage, StageSettings, both
 from sampipe.pipeline.stages.ingest import INGESTED
 from sampipe.transforms.aggregate import aggregate
@@ -30,17 +28,15 @@ def run(project: Project) -> Iterator[str]:
     settings = project.settings["aggregate"]
     before = sam = project.load_sam(INGESTED)
     mapping = settings.mapping or None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", SampipeWarning)  # they are listed below
-        if mapping or settings.prefix or settings.level:
-            mapping = project.path(mapping) if isinstance(mapping, str) else mapping
-            sam = aggregate(sam, mapping, level=settings.level, prefix=settings.prefix)
+    if mapping or settings.prefix or settings.level:
+        mapping = project.path(mapping) if isinstance(mapping, str) else mapping
+        sam = aggregate(sam, mapping, level=settings.level, prefix=settings.prefix)
     for account, shares in settings.split.items():
         sam = split(sam, account, project.path(shares) if isinstance(shares, str) else shares)
     project.save_sam(AGGREGATED, sam)
     steps = sam.history[len(before.history) :]
     yield f"{len(before.names)} accounts became {len(sam.names)}." if steps else "No mapping."
-    yield from (f"Warning: {step.reason}" for step in steps if step.kind == "warning")
+    yield from (f"Assumption: {step.reason}" for step in steps if step.kind == "assumption")
 
 
 STAGE = Stage("aggregate", Settings, run, [f"{INGESTED}.parquet"], both(AGGREGATED), ["transforms"])

@@ -100,8 +100,8 @@ def run(project: Project) -> Iterator[str]:
     sam = read(project, project.settings["ingest"])
     project.save_sam(INGESTED, sam)
     yield repr(sam)
-    for kind, start in (("assumption", "Assumed"), ("warning", "Warning")):
-        yield from (f"{start}: {step.reason}" for step in sam.history if step.kind == kind)
+    # The readers issue their warnings themselves.
+    yield from (f"Assumption: {step.reason}" for step in sam.history if step.kind == "assumption")
 
 
 STAGE = Stage(

@@ -91,7 +91,7 @@ def read_bea(
         subsidies = second.values(["T00OSUB"], industries)
         _deduct(economy, "production_subsidies", economy.activities, subsidies)
     economy.require_agreement(
-        f"{first.grid.source} and {second.grid.source}",
+        [first.grid.source, second.grid.source],
         "Check that both tables are for one year, release and valuation, and that both are "
         "before, or both after, redefinitions.",
     )

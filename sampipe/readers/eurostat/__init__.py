@@ -21,15 +21,15 @@ _UNITS = (
     ("MIO_EUR", "CP_MEUR", "millions of euros"),
     ("MIO_NAC", "CP_MNAC", "millions of national currency"),
 )
-# Each buyer's columns. The first choice that has values is used.
+# Each buyer's columns. The first choice that has values is used. B0 is the EU and D0 the rest.
 _FINAL_USES: dict[str, list[tuple[str, ...]]] = {
     "households": [("P3_S14", "P3_S15")],
     "government": [("P3_S13",)],
     "investment": [("P51G",)],
     "stocks": [("P5M",), ("P52", "P53")],
-    "world": [("P6",), ("P6_B0", "P6_D0"), ("P6_U2", "P6_U3")],
+    "world": [("P6",), ("P6_B0", "P6_D0")],
 }
-_IMPORTS: list[tuple[str, ...]] = [("P7",), ("P7_B0", "P7_D0"), ("P7_U2", "P7_U3")]
+_IMPORTS: list[tuple[str, ...]] = [("P7",), ("P7_B0", "P7_D0")]
 _ABROAD, _VISITORS = "OP_RES", "OP_NRES"
 _IMPUTED_RENT = "CPA_L68A"
 
@@ -82,7 +82,7 @@ def read_eurostat(
         economy.pay(economy.commodities[-1:], "households", abroad)
         economy.pay("world", economy.commodities[-1:], abroad)
     economy.require_agreement(
-        f"{made.source} and {used.source}",
+        [made.source, used.source],
         "Check that both were downloaded whole, with every industry and product, at one time.",
     )
     _enter_adjustments(economy, used, products)
@@ -178,7 +178,8 @@ def _enter_tables(
 def _enter_adjustments(economy: Economy, use: Table, products: Sequence[str]) -> None:
     """The rows below the products, which turn spending in the country into spending by it."""
     goods = economy.commodities[: len(products)]
-    visitors = -use.first([_VISITORS], *_FINAL_USES["households"], ("P3",))[0]
+    # The row is a deduction from households' spending, whichever sign it is printed with.
+    visitors = abs(use.first([_VISITORS], *_FINAL_USES["households"], ("P3",))[0])
     weights = np.maximum(economy.paid(goods, "households")[:, 0], 0)
     weights[[code == _IMPUTED_RENT for code in products]] = 0
     if visitors and weights.any():

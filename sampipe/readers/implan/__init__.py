@@ -11,7 +11,7 @@ import numpy as np
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.archive import ZIP_STARTS, members
 from sampipe.files.grid import parse_grid
-from sampipe.files.text import PathLike, check_accounts, decode
+from sampipe.files.text import PathLike, check_accounts, decode, file_name, warn
 from sampipe.readers.implan import gams, trade
 from sampipe.readers.implan.cloud import read_cloud
 from sampipe.readers.implan.codes import COMMODITY_BASE, describe, role_of
@@ -63,10 +63,14 @@ def read_implan(path: PathLike, *, columns: Mapping[str, str] | None = None) -> 
     if gaps.sum() > _ROUNDING * total:
         worst = int(gaps.argmax())
         doubt = (
-            f"IMPLAN's SAMs balance, but in {export.source} account {sam.names[worst]} is out by "
-            f"{amount(gaps[worst])}. Check that the export is whole, and was not filtered or cut."
+            f"IMPLAN's SAMs balance, but in {file_name(export.source.rstrip('/'))} account "
+            f"{sam.names[worst]} is out by {amount(gaps[worst])}. Check that the export is whole, "
+            "and was not filtered or cut."
         )
-        return sam.noted("ingest", doubt, "warning")
+        sam = sam.noted("ingest", doubt, "warning")
+    for step in sam.history:
+        if step.kind == "warning":
+            warn(step.reason)
     return sam
 
 

@@ -147,8 +147,9 @@ def _lost_digits(grid: Grid, rows: list[int], at: Mapping[str, int]) -> list[str
     short = [i for i, text in texts if "E+" in text and _SHORTENED.fullmatch(text.strip())]
     if not short:
         return []
+    first = short[0], at["value"]
     return [
-        f"{grid.place(short[0], at['value'])}: '{grid.label(short[0], at['value'])}' has lost "
+        f"{grid.name}, {grid.address(*first)}: '{grid.label(*first)}' has lost "
         f"digits, as happens when Excel saves a CSV ({len(short):,} such values in all). "
         "Use the file as IMPLAN exported it."
     ]

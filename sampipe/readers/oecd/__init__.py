@@ -93,12 +93,11 @@ def read_oecd(
     has_wages = "LABR" in table.rows and table.values(["LABR"], industries).any()
     is_split = has_wages and labor_share is None
 
-    year = re.search(r"[A-Za-z]{3}_?((?:19|20)\d\d)(?!\d)", Path(path).name)
     labels = {"product_taxes": "Taxes less subsidies on products, tariffs included"}
     if not is_split:
         labels |= {"labor": "Labour's assumed share of value added", "capital": "Other value added"}
     units = "millions of US dollars"
-    economy = Economy(names, products, units, int(year[1]) if year else None, labels=labels)
+    economy = Economy(names, products, units, _year(Path(path).name), labels=labels)
     makers, goods, size = economy.activities, economy.commodities, len(industries)
     taxes = table.values([_HOME_TAXES], users)[0]
     economy.pay(goods, makers, uses[:, :size])
@@ -122,10 +121,17 @@ def read_oecd(
         economy.pay("capital", makers, value_added)
     else:
         _split_value_added(economy, value_added, industries, labor_share)
-    economy.require_agreement(table.grid.source, "Check that the table is whole and unedited.")
-    _tax_public_purchases(economy)
+    economy.require_agreement([table.grid.source], "Check that the table is whole and unedited.")
     economy.state(institutions)
     return economy.finish()
+
+
+def _year(name: str) -> int | None:
+    """The year in a name such as USA2015dom, which may also have the year of the release."""
+    for ending in ("_?(?:dom|ttl)", r"(?!\d)"):
+        if found := re.search(rf"[a-z]{{3}}_?((?:19|20)\d\d){ending}", name, re.IGNORECASE):
+            return int(found[1])
+    return None
 
 
 def _code(cell: object) -> str:
@@ -205,21 +211,6 @@ def _imports(table: _Table, blocks: Mapping[str, list[str]], users: list[str]) -
     imports = table.values(blocks["TTL"], [_IMPORTS])[:, 0]
     # Releases differ in whether they print imports as a deduction.
     return -imports if imports.sum() < 0 else imports
-
-
-def _tax_public_purchases(economy: Economy) -> None:
-    """In a SAM, what government pays a tax account is a subsidy, and no part of GDP."""
-    goods, tax = economy.commodities, economy.paid("product_taxes", "government").item()
-    bought = np.maximum(economy.paid(goods, "government")[:, 0], 0)
-    if bought.any():
-        with economy.ledger.step(
-            f"Product taxes less subsidies on government's consumption, {amount(tax)}, are spread "
-            "over the products that it buys.",
-            "assumption",
-        ):
-            economy.pay("product_taxes", "government", -tax)
-            economy.pay(goods, "government", tax * bought / bought.sum())
-            economy.pay("product_taxes", goods, tax * bought / bought.sum())
 
 
 def _split_value_added(
