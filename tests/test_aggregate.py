@@ -96,3 +96,44 @@ def test_bea_detail_by_the_concordance(level):
     small = sp.aggregate(detail, folder / "BEA-NAICS-Concordance.xlsx", level=level)
     assert small.roles.count("activity") == {"summary": 71, "sector": 21}[level]
     assert small.gdp() == detail.gdp()
+
+
+@pytest.mark.filterwarnings("ignore:.*is not used")
+@pytest.mark.parametrize(
+    ("head", "row"),
+    [
+        ("Code,Name,Group", "{0},{1},{2}"),
+        ("Sector,Sector name,Model sector", "{0},{1},{2}"),
+        ("Code,Industry,Model sector", "{0},{1},{2}"),
+        ("Model sector,Original", "{2},{0}"),
+        ("Industry,Code,Aggregate", "{1} (all),{0},{2}"),
+    ],
+)
+def test_a_mappings_columns_are_told_by_their_content(zimbabwe, tmp_path, head, row):
+    lines = [("ind", "industry", "g"), ("trn", "transportation", "s"), ("ser", "services", "s")]
+    (tmp_path / "map.csv").write_text("\n".join([head, *(row.format(*x) for x in lines)]))
+    expected = sp.aggregate(zimbabwe, {code: group for code, _, group in lines})
+    assert sp.aggregate(zimbabwe, tmp_path / "map.csv").names == expected.names
+
+
+def shares(*rows):
+    overall = [("poor", 0.3, "", ""), ("rich", 0.7, "", "")]
+    return pd.DataFrame([*overall, *rows], columns=["part", "share", "pays", "receives"])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ([("rich", 1, "labor", "")], "pays nothing to 'labor'"),
+        ([("rihc", 1, "agr", "")], "Did you mean 'rich'"),
+        ([("rich", 1, "agr", ""), ("poor", 1, "c_agr", "")], "already has shares"),
+    ],
+)
+def test_shares_that_would_be_lost_are_refused(zimbabwe, rows, message):
+    with pytest.raises(sp.InputError, match=message):
+        sp.split(zimbabwe, "hh_urban", shares(*rows))
+
+
+def test_shares_of_saving_that_cannot_be_kept_are_pointed_out(zimbabwe):
+    with pytest.warns(sp.SampipeWarning, match="were not kept"):
+        sp.split(zimbabwe, "hh_urban", shares(("rich", 1, "s_i", "")))

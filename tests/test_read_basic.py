@@ -68,3 +68,31 @@ def test_the_default_project_has_the_papers_gnp():
 def test_a_row_that_the_layout_forgets_is_named():
     with pytest.raises(sp.InputError, match="'Rents'"):
         sp.read_io(shared("data/markusen/io1.csv"), {**MARKUSEN, "rows": {"Wages": "labor"}})
+
+
+def test_the_rest_of_a_factors_income_goes_to_households(tmp_path):
+    (tmp_path / "t.csv").write_text(",a,b,hh,gov\na,1,2,6,1\nb,4,3,3,2\nwages,5,7,,\n")
+    layout = {"rows": {"wages": "labor"}, "columns": {"hh": "household", "gov": "government"}}
+    flows = pd.DataFrame({"receiver": ["gov"], "payer": ["wages"], "value": [2]})
+    sam = sp.read_io(tmp_path / "t.csv", layout, flows)
+    assert sam.to_frame().loc["hh", "wages"] == 10
+    assert not sam.gaps().any()
+
+
+def test_the_headings_of_a_long_sam_must_say_who_pays(zimbabwe, tmp_path):
+    cells = [f"{j},{i},{x}" for (i, j), x in zimbabwe.to_frame().stack().items() if x]
+    file = tmp_path / "long.csv"
+    head = "Spending Agent,Receiving Agent,Spending Agent (Code),Receiving Agent (Code),Value (MLN)"
+    file.write_text("\n".join([head, *(f"Some,Other,{cell}" for cell in cells)]))
+    pd.testing.assert_frame_equal(
+        sp.read_sam(file).to_frame(), zimbabwe.to_frame(), check_like=True
+    )
+    file.write_text("\n".join(["i,j,value", *cells]))
+    with pytest.raises(sp.InputError, match="do not say who pays"):
+        sp.read_sam(file)
+
+
+def test_checks_headed_row_and_column_do_not_make_a_sam_long(zimbabwe, tmp_path):
+    frame = zimbabwe.to_frame()
+    frame.assign(Row=frame.sum(axis=1), Column=frame.sum()).to_csv(tmp_path / "sam.csv")
+    pd.testing.assert_frame_equal(sp.read_sam(tmp_path / "sam.csv").to_frame(), frame)

@@ -174,3 +174,43 @@ def test_inspect_knows_the_publishers(cli, source):
     folder = EXAMPLES / source
     file = yaml.safe_load((folder / "params.yaml").read_text())["ingest"]["file"]
     assert f"source: {source}" in cli("inspect", folder / file)[1]
+
+
+NUMBERED = """\
+,,Farms,Mills,Shops,Households,Exports,Total
+No,Sector,1,2,3,4,5,6
+1,Farms,11,23,5,47,14,100
+2,Mills,17,31,29,88,35,200
+3,Shops,7,19,13,101,10,150
+4,Imports,9,37,13,,,
+5,Wages,56,90,90,,,
+6,Total,100,200,150,,,
+"""
+WITH_MEMOS = """\
+,Farms,Mills,Shops,Households,Total exports,Output
+Farms,11,23,5,47,14,100
+Mills,17,31,29,88,35,200
+Shops,7,19,13,101,10,150
+Total imports,9,37,13,,,
+Compensation of employees,28,45,45,,,
+Wages and salaries,21,38,33,,,
+Taxes (except import duties),3,8,6,,,
+Operating surplus,25,37,39,,,
+Output,100,200,150,,,
+Employment,61,17,29,,,
+"""
+
+
+@pytest.mark.parametrize("text", [NUMBERED, WITH_MEMOS], ids=["numbered", "memos"])
+def test_a_draft_tells_sectors_and_costs_from_the_other_lines(cli, tmp_path, text):
+    (tmp_path / "t.csv").write_text(text)
+    code, printed = cli("inspect", tmp_path / "t.csv", "-o", tmp_path / "layout.yaml")
+    assert (code, "Check those cells" in printed) == (0, False)
+    sam = sp.read_io(tmp_path / "t.csv", tmp_path / "layout.yaml")
+    assert (sam.roles.count("sector"), sam.gdp(), sam.gdp("spending")) == (3, 236, 236)
+    assert "import_tax" not in sam.roles
+
+
+def test_a_table_with_undivided_value_added_gets_a_draft(cli, tmp_path):
+    (tmp_path / "t.csv").write_text(",a,b,Final demand\na,1,2,7\nb,4,3,5\nValue added,5,7,\n")
+    assert "Fill in the roles of: Value added, Final" in cli("inspect", tmp_path / "t.csv")[1]

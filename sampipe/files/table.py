@@ -88,7 +88,8 @@ class Axis:
         line = self.lines[k]
         others = sorted((text for text in line.labels if text != line.name), key=len, reverse=True)
         # Over a column that is no sector, the row of codes often has a wider group's heading.
-        names = [*others, line.name] if self.kind == "column" else [line.name, *others]
+        described = self.kind == "column" or line.name.isdecimal()
+        names = [*others, line.name] if described else [line.name, *others]
         names += [f"{line.group} {text}".strip() for text in names]
         return next((name for name in names if self.find(name) == [k]), names[0])
 
@@ -270,5 +271,5 @@ def require_unique(axis: Axis) -> None:
         raise InputError(
             f"{axis.grid.source}: '{twice[0]}' names more than one {axis.kind}: "
             f"{listing(axis.grid.address(*line.cell) for line in lines)}. "
-            "Rename one, or add them up."
+            "Rename one, or add them up. If one belongs to a second table, move that elsewhere."
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ from sampipe.files import store
 from sampipe.files.text import read_bytes
 from sampipe.pipeline.project import PARAMS
 from sampipe.pipeline.scenarios import SCENARIOS
+from sampipe.readers.names import draft_roles
 from sampipe.readers.sam import read_sam
 from sampipe.sam import SAM
 from sampipe.sam.sectors import sector_names
@@ -53,6 +55,7 @@ scenarios:
 def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list[str]]:
     """The project's files, and what the user should do next."""
     sam = read_sam(file, sheet=sheet)
+    sam = replace(sam, roles=tuple(draft_roles(sam)))
     copy = f"raw/{file.name}"
     if copy.casefold() in (ACCOUNTS, MAPPING):
         copy = f"raw/sam{file.suffix}"
@@ -67,7 +70,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
         SCENARIOS: _SCENARIOS.encode(),
     }
     steps = [
-        f"Give {lacking} accounts a role in {ACCOUNTS}."
+        f"Give {lacking} accounts a role in {ACCOUNTS}, and check any that were guessed."
         if lacking
         else f"Check the accounts' roles in {ACCOUNTS}.",
         f"To join sectors, give them the same group in {MAPPING}.",

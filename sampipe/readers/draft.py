@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import yaml
 from sampipe.files import totals
 from sampipe.files.grid import Grid
 from sampipe.files.table import Axis, Table, find_table, require_unique, share
-from sampipe.files.text import says_total
+from sampipe.files.text import key, says_total
 from sampipe.readers.names import named_role
 from sampipe.readers.sut import find_tables
 from sampipe.sam.roles import FACTORS, OUTSIDE
@@ -27,9 +28,9 @@ _ROLES = {
         *_TAXES,
         ("activity_tax", r"tax|subsid"),
         ("imports", r"import"),
-        ("labor", r"compensation|wage|salar|labou?r|employ|social contrib"),
+        ("labor", r"compensation|wage|salar|labou?r|employe|social contrib"),
         ("land", r"^land"),
-        ("capital", r"surplus|mixed income|capital|depreciation|profit|rent"),
+        ("capital", r"surplus|mixed income|capital|depreciation|profit|\brent"),
     ),
     "columns": (
         *_TAXES,
@@ -45,7 +46,14 @@ _ROLES = {
 }
 # The roles of which a model has one account, and the name that it gets.
 _JOINED = {"government": "Government", "savings_investment": "Investment", "stock_change": "Stocks"}
-_SUBTOTAL = re.compile(r"value added|^gdp|^gva|output|production$", re.IGNORECASE)
+# Rows that publishers print under a table, and that are no cost.
+_MEMO = re.compile(
+    r"\b(employment|employed|jobs|persons|hours|fte|of which|stocks?|capital formation)\b"
+    r"|balance sheet",
+    re.IGNORECASE,
+)
+_EXCEPTION = re.compile(r"\b(except|excl(uding|\.)).*")
+_SUBTOTAL = re.compile(r"value added|^gdp|^gva|output|production( \(.*)?$", re.IGNORECASE)
 
 
 @dataclass
@@ -67,7 +75,9 @@ class Draft:
 def draft_io(grid: Grid, sheet: str | None) -> Draft:
     table, draft = find_table(grid), Draft()
     share(table.rows, table.columns)
+    _unshare_numbers(table)
     _drop_totals(table.rows, table.columns)
+    _unshare_output(table)
     draft.content = _sheet(table, sheet, draft)
     draft.found.insert(0, _span(table.rows, "sectors"))
     return draft
@@ -103,6 +113,31 @@ def _drop_totals(first: Axis, second: Axis) -> None:
     require_unique(second)
 
 
+def _unshare_numbers(table: Table) -> None:
+    """Where rows and columns are just numbered, the sectors end when the descriptions part."""
+    rows, columns = table.rows, table.columns
+    pairs = [(i, columns.named[name]) for name, i in rows.named.items() if name in columns.named]
+    texts = [(rows.lines[i].description, columns.lines[j].description) for i, j in pairs]
+    alike = [n for n, (one, other) in enumerate(texts) if one and key(one) == key(other)]
+    alike = [n for n in alike if not says_total(texts[n][0])]
+    if len(alike) > 1 and 2 * len(alike) > alike[-1] and all(map(str.isdecimal, rows.named)):
+        for i, j in pairs[alike[-1] + 1 :]:
+            if rows.lines[i].description and columns.lines[j].description:
+                del rows.shared[i], columns.shared[j]
+
+
+def _unshare_output(table: Table) -> None:
+    """Output can have one name as a row and as a column. It stands apart from the sectors."""
+
+    def apart(axis: Axis) -> set[str]:
+        steps = pairwise(axis.named.values())
+        return {axis.shared[k] for i, k in steps if k > i + 1 and _reads_as_total(axis, k)}
+
+    for name in apart(table.rows) & apart(table.columns):
+        for axis in (table.rows, table.columns):
+            del axis.shared[axis.named[name]]
+
+
 def _span(axis: Axis, what: str) -> str:
     lines = list(axis.named.values())
     ends = f", from {axis.cite(lines[0])} to {axis.cite(lines[-1])}" if lines else ""
@@ -117,9 +152,8 @@ def _sheet(table: Table, sheet: str | None, draft: Draft, supply: bool = False) 
     for part, axis in axes.items():
         axis.stated = set(roles[part])
     content: dict[str, Any] = {"sheet": sheet} if sheet else {}
-    for axis in axes.values():
-        totals.drop_stated_totals(axis)
-        axis.stated -= {k for k in axis.stated if _reads_as_total(axis, k)}
+    for part, axis in axes.items():
+        _drop_subtotals(axis, roles[part])
     for part, axis in axes.items():
         found = {axis.handle(k): roles[part][k] for k in sorted(axis.stated)}
         draft.unknown += [name for name, role in found.items() if not role]
@@ -129,14 +163,41 @@ def _sheet(table: Table, sheet: str | None, draft: Draft, supply: bool = False) 
             }
     if left := [axis.handle(k) for axis in axes.values() for k in totals.unexplained(axis)]:
         content["ignore"] = list(dict.fromkeys(left))
-    draft.found += [reason for reason, _ in totals.remarks(*axes.values())]
+    # Whether the cells agree with the totals shows only once the roles are known.
+    draft.found += [text for text, kind in totals.remarks(*axes.values()) if kind != "warning"]
     return content
+
+
+def _drop_subtotals(axis: Axis, roles: dict[int, str]) -> None:
+    """Leave stated only the lines that are neither a sum of others nor a part of one."""
+
+    def called(k: int, form: str) -> bool:
+        return bool(re.search(form, " ".join(axis.lines[k].labels), re.IGNORECASE))
+
+    totals.drop_stated_totals(axis)
+    for k, parts in list(axis.totals.items()):
+        # Wages can be just half of value added, and so equal all the rest of it.
+        if roles.get(k) == "labor" and "labor" not in map(roles.get, parts):
+            del axis.totals[k]
+            axis.stated.add(k)
+    plain = {k for k in axis.stated if not _reads_as_total(axis, k)}
+    for k in sorted(axis.stated - plain):
+        # "Total exports" may be all the exports there are, and "Value added" may not be split.
+        found = set(map(roles.get, plain))
+        whole = called(k, "value.added|final (demand|use)") and not found & {"capital", "household"}
+        sole = roles[k] in ("exports", "imports") and roles[k] not in found
+        if whole or sole:
+            plain.add(k)
+    if any(called(k, "compensation") for k in plain):
+        items = "wages|social contrib"
+        plain -= {k for k in plain if called(k, items) and not called(k, "compensation")}
+    axis.stated = plain
 
 
 def _reads_as_total(axis: Axis, k: int) -> bool:
     labels = axis.lines[k].labels
     subtotal = any(_SUBTOTAL.search(text) and "tax" not in text.lower() for text in labels)
-    return any(map(says_total, labels)) or (subtotal and len(axis.stated) > 1)
+    return any(map(says_total, labels)) or subtotal
 
 
 def _candidates(axis: Axis, part: str) -> dict[int, str]:
@@ -144,7 +205,8 @@ def _candidates(axis: Axis, part: str) -> dict[int, str]:
     values = np.nan_to_num(axis.values[:, list(axis.across.named.values())])
     found: dict[int, str] = {}
     for k in axis.others:
-        if values[k].any() and axis.lines[k].name:
+        is_memo = part == "rows" and any(map(_MEMO.search, axis.lines[k].labels))
+        if values[k].any() and axis.lines[k].name and not is_memo:
             role = _guess(axis, k, part)
             same = [i for i in found if found[i] == role and np.allclose(values[i], values[k])]
             if same and role.endswith("tax"):
@@ -157,7 +219,7 @@ def _guess(axis: Axis, k: int, part: str) -> str:
     line = axis.lines[k]
     for text in (*sorted(line.labels, key=lambda text: text != axis.handle(k)), line.group):
         for role, form in _ROLES[part]:
-            if re.search(form, text.casefold().replace("_", " ")):
+            if re.search(form, _EXCEPTION.sub("", text.casefold().replace("_", " "))):
                 return role
     role = named_role(*line.labels)
     if role in OUTSIDE:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import difflib
 import re
 import warnings
@@ -9,6 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sampipe.errors import InputError, SampipeError, SampipeWarning, amount, listing
@@ -18,8 +20,8 @@ from sampipe.files.text import label, read_bytes
 from sampipe.files.workbook import SeveralSheetsError, choose_sheet
 from sampipe.readers.draft import Draft, draft_io, draft_sut
 from sampipe.readers.io import read_io
-from sampipe.readers.names import guess_roles
-from sampipe.readers.sam import from_grid, is_long, read_sam
+from sampipe.readers.names import draft_roles
+from sampipe.readers.sam import from_grid, is_long, read_sam, require_headings
 from sampipe.readers.sut import read_sut
 from sampipe.sam import SAM
 
@@ -79,22 +81,29 @@ def _table(path: Path, grid: Grid, sheet: str | None) -> Inspection:
     settings = {"source": "sam", "file": str(path)}
     try:
         with warnings.catch_warnings(action="ignore", category=SampipeWarning):
-            groups = from_grid(grid)[1]
+            square, groups = from_grid(grid)
     except InputError as fault:
-        draft = None if is_long(grid) else draft_io(grid, _spelt(path, sheet))
+        if is_long(grid):
+            raise
+        require_headings(grid)
+        draft = draft_io(grid, _spelt(path, sheet))
         # A SAM with a misspelt name also has a row and a column that do not match.
-        if not draft or not {"rows", "columns"} <= draft.content.keys() or _is_sam(draft):
+        if not {"rows", "columns"} <= draft.content.keys() or _is_sam(draft):
             raise fault from None
-        if not any(draft.content["rows"].values()):
+        if not any(draft.content["rows"].values()) and not _has_final_demand(draft):
             raise fault from None
-        found = ["An input-output table.", form, *draft.found]
-        found += _trial(draft, lambda: read_io(path, draft.content))
-        return Inspection(found, settings | {"source": "io"}, "layout", draft.text().encode())
+        return _input_output(path, form, draft)
+    # Numbered rows and columns match even where the rows are costs and the columns final uses.
+    if not is_long(grid) and np.abs(square.gaps()).sum() > 0.02 * np.abs(square.values).sum():
+        with contextlib.suppress(InputError):
+            draft = draft_io(grid, _spelt(path, sheet))
+            if {"rows", "columns"} <= draft.content.keys() and square.names[0].isdecimal():
+                return _input_output(path, form, draft)
     with warnings.catch_warnings(action="ignore", category=SampipeWarning):
         sam = read_sam(path, sheet=sheet)
     found = [f"A {'long' if is_long(grid) else 'square'} SAM.", form, f"{sam!r}."]
     found += [f"{'Warning: ' * (step.kind == 'warning')}{step.reason}" for step in sam.history]
-    roles = ["enterprise" if role == "transfer" else role for role in guess_roles(sam, groups)]
+    roles = draft_roles(sam, groups)
     if lacking := [name for name, role in zip(sam.names, roles, strict=True) if not role]:
         found.append(f"Fill in the roles of: {listing(lacking, 20)}.")
     else:
@@ -103,6 +112,19 @@ def _table(path: Path, grid: Grid, sheet: str | None) -> Inspection:
     return Inspection(
         found, settings | ({"sheet": sheet} if sheet else {}), "accounts", store.csv_bytes(accounts)
     )
+
+
+def _input_output(path: Path, form: str, draft: Draft) -> Inspection:
+    found = ["An input-output table.", form, *draft.found]
+    found += _trial(draft, lambda: read_io(path, draft.content))
+    settings = {"source": "io", "file": str(path)}
+    return Inspection(found, settings, "layout", draft.text().encode())
+
+
+def _has_final_demand(draft: Draft) -> bool:
+    """Whether a row or a column is called as only an input-output table's are."""
+    names = " ".join([*draft.content["rows"], *draft.content["columns"]])
+    return bool(re.search(r"value.added|final (demand|use)|primary input", names, re.IGNORECASE))
 
 
 def _is_sam(draft: Draft) -> bool:

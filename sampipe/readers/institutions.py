@@ -15,6 +15,8 @@ WORLD = "ROW"
 SAVING = "Capital account"
 GOVERNMENT = "Government"
 
+_ROUNDING = 0.01  # the share of a factor's income that stated payments may miss, and be all of it
+
 
 def add_institutions(ledger: Ledger, table: TableLike | None) -> None:
     """Enter the stated flows, then close each account about which they are silent."""
@@ -56,7 +58,12 @@ def close_accounts(ledger: Ledger, stated: set[tuple[int, int]]) -> None:
     def says_where(account: int, *roles: str) -> bool:
         return any(j == account and ledger.roles[i] in roles for i, j in stated)
 
-    if open_factors := [f for f in ledger.at(*FACTORS) if not says_where(f, *INSTITUTIONS)]:
+    def is_open(factor: int) -> bool:
+        """A table may state only a part of a factor's income, such as social contributions."""
+        partly = gap(factor) > _ROUNDING * ledger.values[factor].sum()
+        return not says_where(factor, *(("household",) if partly else INSTITUTIONS))
+
+    if open_factors := list(filter(is_open, ledger.at(*FACTORS))):
         households = ledger.at("household")
         spending = ledger.block(PRODUCTION, ["household"]).sum(axis=0)
         if not spending.sum() > 0:

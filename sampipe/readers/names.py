@@ -119,6 +119,11 @@ def guess_roles(sam: SAM, groups: Mapping[str, str] | None = None) -> list[str]:
     return found
 
 
+def draft_roles(sam: SAM, groups: Mapping[str, str] | None = None) -> list[str]:
+    """Roles for an accounts file that the user will check. Some may be blank."""
+    return ["enterprise" if role == "transfer" else role for role in guess_roles(sam, groups)]
+
+
 def _guess(
     flows: NDArray[np.float64],
     given: Sequence[str],

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sampipe.errors import InputError, listing
 from sampipe.files import totals
-from sampipe.files.grid import Grid, parse_grid, read_grid, sheet_names
+from sampipe.files.grid import TEXT, Grid, parse_grid, read_grid, sheet_names
 from sampipe.files.records import TableLike, find_records, heading
 from sampipe.files.store import parse_parquet
 from sampipe.files.table import Axis, Line, Table, find_table, require_unique, share
@@ -22,9 +22,10 @@ from sampipe.sam import SAM
 from sampipe.sam.matrix import AccountsLike, check_direction
 from sampipe.sam.storage import restore_sam
 
+_WHO = r"(_(account|agent))?(_\(?(code|name|label)\)?)?"
 _LONG_HEADINGS = {
-    "receiver": re.compile(r"(rows?|receiver|receiving|recipient|to)(_(account|code|name|label))?"),
-    "payer": re.compile(r"(columns?|cols?|payer|paying|from)(_(account|code|name|label))?"),
+    "receiver": re.compile(rf"(rows?|receiver|receiving|recipient|to){_WHO}"),
+    "payer": re.compile(rf"(columns?|cols?|payer|paying|spending|from){_WHO}"),
     "value": re.compile(r"(values?|amount|flow|payment|val)([_(].*)?"),
 }
 
@@ -74,7 +75,17 @@ def _only_sam_sheet(path: PathLike) -> str | None:
 def from_grid(grid: Grid) -> tuple[SAM, dict[str, str]]:
     """A SAM with no roles, and the upper level of its labels if they have two."""
     remarks: list[totals.Remark] = []
-    table = _long(grid, remarks) if is_long(grid) else find_table(grid)
+    if is_long(grid):
+        return _from_table(_long(grid, remarks), remarks)
+    try:
+        return _from_table(find_table(grid), remarks)
+    except InputError:
+        require_headings(grid)
+        raise
+
+
+def _from_table(table: Table, remarks: list[totals.Remark]) -> tuple[SAM, dict[str, str]]:
+    grid = table.grid
     rows, columns = table.rows, table.columns
 
     def imbalance() -> float:
@@ -91,7 +102,10 @@ def from_grid(grid: Grid) -> tuple[SAM, dict[str, str]]:
     remarks += _settle_strays(table)
     names, order = rows.named, columns.named
     if not names:
-        raise InputError(f"{grid.source} has no accounts. Check that it is the right table.")
+        raise InputError(
+            f"{grid.source} has no accounts: no name but a total's heads both a row and a column. "
+            "Give the columns the same names as the rows."
+        )
     values = table.numbers(list(names.values()), [order[name] for name in names])
     if not values.any():
         raise InputError(
@@ -165,7 +179,12 @@ def _long_headings(grid: Grid) -> dict[str, str]:
             if form.fullmatch(heading(text))
         }
         if {"receiver", "payer"} <= set(found.values()):
-            return found
+            # Beside a column of codes, one of names only describes them.
+            coded = {name for text, name in found.items() if "code" in heading(text)} - {"value"}
+            return {
+                text: f"note_{name}" if name in coded and "code" not in heading(text) else name
+                for text, name in found.items()
+            }
     return {}
 
 
@@ -175,7 +194,23 @@ def is_long(grid: Grid) -> bool:
         return False
     side = grid.cells[:, grid.filled.any(axis=0).argmax()]
     first = {key(label(cell)) for cell in set(side[:200])}
-    return not all(key(text) in first for text in found)
+    # Or it can have checks beside it, with those headings.
+    shared = (first & {key(label(cell)) for cell in row} for row in grid.cells[:20])
+    return not all(key(text) in first for text in found) and max(map(len, shared)) < 6
+
+
+def require_headings(grid: Grid) -> None:
+    """Refuse a list of payments whose headings do not say which way they go."""
+    kinds = grid.kinds[:200][grid.filled[:200].any(axis=1)]
+    words = [j for j in range(kinds.shape[1]) if (kinds[:, j] == TEXT).mean() > 0.8]
+    if len(kinds) < 2 * grid.filled.any(axis=0).sum() or len(words) < 2:
+        return
+    first, *others = ([label(cell) for cell in grid.cells[:200, j]] for j in words)
+    if len(set(first)) < 0.7 * len(first) and any(len({*first} & {*x}) > 2 for x in others):
+        raise InputError(
+            f"{grid.source} looks like a list of payments, but its headings do not say who pays "
+            "whom. Head its columns receiver (the SAM's row), payer (its column) and value."
+        ) from None
 
 
 def _payments(grid: Grid) -> tuple[pd.DataFrame, dict[str, int]]:

@@ -11,13 +11,14 @@ import pandas as pd
 
 from sampipe.errors import InputError, listing, unknown
 from sampipe.files.grid import Grid, read_grid
-from sampipe.files.records import TableLike, read_records
+from sampipe.files.records import TableLike, heading, read_records
 from sampipe.files.text import label
 
 MappingLike = TableLike | Mapping[str, str] | Mapping[str, list[str]]
 
 _OPTIONAL = ("description", "group_description")
-_GROUP_FIRST = ("group", "to", "aggregate", "new")
+_GROUPS = ("group", "to", "aggregate", "new", "target")
+_DESCRIBES = re.compile(r"(^|_)(name|label|title|desc(ription)?)s?$")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ def _grid(table: TableLike) -> Grid:
 def read_mapping(mapping: MappingLike, accounts: Sequence[str]) -> list[Line]:
     """Lines from a dict of account to group (or group to a list of accounts), or a table.
 
-    In a table the first two columns are the account and its group, whatever their headings.
+    A table need not have the headings account and group.
     """
     if isinstance(mapping, Mapping):
         pairs = [
@@ -74,22 +75,49 @@ def read_mapping(mapping: MappingLike, accounts: Sequence[str]) -> list[Line]:
 
 
 def _headings(grid: Grid, accounts: set[str]) -> dict[str, str]:
-    rows = [[grid.label(i, j) for j in range(grid.cells.shape[1])] for i in grid.filled_rows()]
-    keys = [[text.casefold().replace(" ", "_") for text in row if text] for row in rows]
+    """What the headings of a table mean, if they are not account and group."""
+    filled = grid.filled_rows()
+    rows = [[grid.label(i, j) for j in range(grid.cells.shape[1])] for i in filled]
+    keys = [[heading(text) for text in row] for row in rows]
     if any({"account", "group"} <= set(row) for row in keys):
         return {}
     for number, row in enumerate(keys):
-        if len(heads := [key for key in row if key not in _OPTIONAL]) >= 2:
+        heads = {key: j for j, key in enumerate(row) if key and key not in _OPTIONAL}
+        if len(heads) >= 2:
             if folded(next(filter(None, rows[number]))) in accounts:
                 raise InputError(
-                    f"{grid.place(grid.filled_rows()[number])}: the mapping has no headings. "
+                    f"{grid.place(filled[number])}: the mapping has no headings. "
                     "Add a first row that reads: account, group."
                 )
             if {"sector", "summary", "detail"} <= set(heads):
                 raise InputError(f"{grid.source} is a concordance. Set `level`, such as summary.")
-            reverse = heads[0] in _GROUP_FIRST or heads[1] == "account"
-            return dict(zip(heads[:2][:: -1 if reverse else 1], ("account", "group"), strict=True))
+            body = rows[number + 1 :]
+            columns = {key: [folded(x[j]) for x in body if x[j]] for key, j in heads.items()}
+            return _meanings(columns, accounts, described="description" in row)
     return {}
+
+
+def _meanings(
+    columns: Mapping[str, list[str]], accounts: set[str], described: bool
+) -> dict[str, str]:
+    """Which column has the accounts, which their groups, and which their descriptions."""
+    heads = sorted(columns, key=lambda key: (key != "account", key in _GROUPS))
+    known = {key: len(accounts & set(columns[key])) for key in heads if key != "group"}
+    account = heads[0]
+    if account != "account" and not any(x in accounts or "*" in x for x in columns[account]):
+        account = next((key for key, count in known.items() if count > 1), account)
+    others = [key for key in columns if key != account]
+
+    def unlike_groups(key: str) -> tuple[bool, ...]:
+        joins = 1 < len(set(columns[key])) < len(columns[key])
+        return key != "group", bool(_DESCRIBES.search(key)), key not in _GROUPS, not joins
+
+    group = min(others, key=unlike_groups)
+    found = {account: "account", group: "group"}
+    for key in () if described else others[: others.index(group)]:
+        if _DESCRIBES.search(key):
+            return found | {key: "description"}
+    return found
 
 
 def read_concordance(table: TableLike, level: str, codes: Sequence[str]) -> list[Line]:

@@ -38,7 +38,7 @@ def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
     A row that also names an account or role under `pays` or `receives` gives the parts' shares
     of that flow. An institution's saving takes up the differences that these make.
     """
-    account = label(account)
+    account = sam.find(label(account)) or label(account)
     if account not in sam.position:
         raise unknown("account to split", account, sam.names)
     whole, lines = sam.position[account], _read(shares)
@@ -46,7 +46,7 @@ def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
     if taken := [part for part in parts if part in sam.position]:
         raise InputError(f"The SAM already has an account '{taken[0]}'. Name the part otherwise.")
     ledger = Ledger(sam, "split")
-    paying, receiving = _patterns(sam, parts, lines, ledger)
+    paying, receiving = _patterns(sam, whole, parts, lines, ledger)
     about = sam.descriptions[whole] or account
     with ledger.step(f"{account} was split into {listing(parts, 12)}."):
         new = ledger.add((part, sam.roles[whole], f"{about}: {part}") for part in parts)
@@ -64,6 +64,15 @@ def split(sam: SAM, account: str, shares: SharesLike) -> SAM:
             ):
                 saving = ledger.account("savings_investment")
                 ledger.values[saving, new] += gaps
+            stated = saving < size and (paying[saving] != paying[whole]).any()
+            if stated and np.abs(gaps).sum() > _SLACK * abs(sam.values[saving, whole]):
+                saved = zip(parts, ledger.values[saving, new], strict=True)
+                _doubt(
+                    ledger,
+                    f"The shares of the saving of {account} do not fit those of its other flows, "
+                    "so they were not kept. The parts save what they have left: "
+                    f"{listing((f'{part} {amount(x)}' for part, x in saved), 8, '; ')}.",
+                )
         else:
             found = listing((f"{p} {amount(g)}" for p, g in zip(parts, gaps, strict=True)), 8, "; ")
             _doubt(ledger, f"These shares leave gaps for balancing to close: {found}.")
@@ -95,7 +104,7 @@ def _number(value: Any, part: str) -> float:
 
 
 def _patterns(
-    sam: SAM, parts: list[str], lines: list[_Share], ledger: Ledger
+    sam: SAM, whole: int, parts: list[str], lines: list[_Share], ledger: Ledger
 ) -> tuple[Array, Array]:
     """The parts' shares of what the whole pays to, and receives from, each account."""
     groups: dict[tuple[str, str], list[_Share]] = {}
@@ -108,16 +117,32 @@ def _patterns(
             "The shares need at least two parts, each with a row for its overall share, in which "
             "`pays` and `receives` are blank."
         )
+    listed = [line.part for line in groups["", ""]]
+    for line in lines:
+        if line.part not in listed:
+            error = unknown("part", line.part, listed, line.place)
+            raise InputError(f"{error} Each part needs a row for its overall share.")
     overall = _shares(groups.pop(("", "")), parts, ledger)
     paying, receiving = (np.tile(overall, (len(sam.names), 1)) for _ in range(2))
     goods = sector_names((sam.names[i] for i in sam.at("commodity")), "commodity")
+    seen: dict[tuple[bool, str], str] = {}
     # Roles come first, so that a named account overrides its role.
     for pays, receives in sorted(groups, key=lambda key: max(key) not in sam.roles):
         name, group = pays or receives, groups[pays, receives]
-        name = name if name in sam.position or name in sam.roles else goods.get(name, name)
+        if name not in sam.position and name not in sam.roles:
+            name = goods.get(name) or sam.find(name) or name
+        place = group[0].place
         accounts = [sam.position[name]] if name in sam.position else sam.at(name).tolist()
         if not accounts:
-            raise unknown("account or role", name, [*sam.names, *sam.roles], group[0].place)
+            raise unknown("account or role", name, [*sam.names, *sam.roles], place)
+        if (first := seen.setdefault((bool(pays), name), place)) != place:
+            raise InputError(f"{place}: '{name}' already has shares, at {first}. Delete one set.")
+        if not (sam.values[accounts, whole] if pays else sam.values[whole, accounts]).any():
+            flow = f"pays nothing to '{name}'" if pays else f"receives nothing from '{name}'"
+            raise InputError(
+                f"{place}: '{sam.names[whole]}' {flow}, so these shares would have no effect. "
+                "Check the name, and whether it belongs under `pays` or `receives`."
+            )
         (paying if pays else receiving)[accounts] = _shares(group, parts, ledger)
     return paying, receiving
 
