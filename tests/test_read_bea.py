@@ -216,3 +216,11 @@ def test_wrong_files_and_years_are_refused():
     ):
         with pytest.raises(sp.SampipeError, match=message):
             sp.read_bea(*arguments)
+
+
+def test_two_sheets_for_one_year_are_not_chosen_between(tmp_path):
+    with pd.ExcelWriter(tmp_path / "supply.xlsx", engine="xlsxwriter") as book:
+        for sheet in ("2017", "2017 (2)"):
+            pd.DataFrame([[1]]).to_excel(book, sheet_name=sheet)
+    with pytest.raises(sp.InputError, match="several sheets for 2017"):
+        sp.read_bea(tmp_path / "supply.xlsx", tmp_path / "use.xlsx")

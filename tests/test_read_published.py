@@ -214,3 +214,18 @@ def test_a_draft_tells_sectors_and_costs_from_the_other_lines(cli, tmp_path, tex
 def test_a_table_with_undivided_value_added_gets_a_draft(cli, tmp_path):
     (tmp_path / "t.csv").write_text(",a,b,Final demand\na,1,2,7\nb,4,3,5\nValue added,5,7,\n")
     assert "Fill in the roles of: Value added, Final" in cli("inspect", tmp_path / "t.csv")[1]
+
+
+def test_a_draft_of_numbered_supply_and_use_tables(cli, tmp_path):
+    supply, use, layout = (tmp_path / name for name in ("s.csv", "u.csv", "layout.yaml"))
+    supply.write_text(
+        ",Farms,Mills,Shops,Imports,Taxes on products\n,1,2,3,4,5\n"
+        "grain,91,7,2,13,3\nflour,9,183,8,41,17\nretail,0,10,140,5,6\n"
+    )
+    use.write_text(
+        ",Farms,Mills,Shops,Households,Exports\n,1,2,3,4,5\n"
+        "grain,11,23,5,63,14\nflour,17,31,29,146,35\nretail,7,19,13,112,10\nWages,65,127,103,,\n"
+    )
+    assert cli("inspect", supply, use, "-o", layout)[0] == 0
+    sam = sp.read_sut(supply, use, layout)
+    assert (sam.roles.count("activity"), sam.gdp(), sam.gdp("spending")) == (3, 321, 321)

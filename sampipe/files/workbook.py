@@ -51,7 +51,8 @@ def choose_sheet(names: list[str], sheet: str | int | None, source: str) -> str:
     if sheet is None:
         if len(names) != 1:
             raise SeveralSheetsError(
-                f"{source} has several sheets: {listing(names, 30)}. Set `sheet`."
+                f"{source} has several sheets: {listing(names, 30)}. Set `sheet` or, for a file "
+                "with no such setting, save the one table as a file of its own."
             )
         return names[0]
     if (name := Spellings(names).find(label(sheet))) is None:

@@ -75,7 +75,7 @@ class Draft:
 def draft_io(grid: Grid, sheet: str | None) -> Draft:
     table, draft = find_table(grid), Draft()
     share(table.rows, table.columns)
-    _unshare_numbers(table)
+    _unshare_numbers(table.rows, table.columns)
     _drop_totals(table.rows, table.columns)
     _unshare_output(table)
     draft.content = _sheet(table, sheet, draft)
@@ -87,6 +87,7 @@ def draft_sut(supply: Grid, use: Grid, sheets: tuple[str | None, str | None]) ->
     (made, used), draft = find_tables(supply, use), Draft()
     for first, second in ((made.rows, used.rows), (made.columns, used.columns)):
         share(first, second)
+        _unshare_numbers(first, second)
     for first, second in ((made.rows, used.rows), (made.columns, used.columns)):
         # Both tables can have a column of taxes, say. Unlike an industry, it has no code.
         for axis in (first, second):
@@ -113,17 +114,16 @@ def _drop_totals(first: Axis, second: Axis) -> None:
     require_unique(second)
 
 
-def _unshare_numbers(table: Table) -> None:
-    """Where rows and columns are just numbered, the sectors end when the descriptions part."""
-    rows, columns = table.rows, table.columns
-    pairs = [(i, columns.named[name]) for name, i in rows.named.items() if name in columns.named]
-    texts = [(rows.lines[i].description, columns.lines[j].description) for i, j in pairs]
+def _unshare_numbers(first: Axis, second: Axis) -> None:
+    """Where two axes are just numbered, the sectors end when the descriptions part."""
+    pairs = [(i, second.named[name]) for name, i in first.named.items() if name in second.named]
+    texts = [(first.lines[i].description, second.lines[j].description) for i, j in pairs]
     alike = [n for n, (one, other) in enumerate(texts) if one and key(one) == key(other)]
     alike = [n for n in alike if not says_total(texts[n][0])]
-    if len(alike) > 1 and 2 * len(alike) > alike[-1] and all(map(str.isdecimal, rows.named)):
+    if len(alike) > 1 and 2 * len(alike) > alike[-1] and all(map(str.isdecimal, first.named)):
         for i, j in pairs[alike[-1] + 1 :]:
-            if rows.lines[i].description and columns.lines[j].description:
-                del rows.shared[i], columns.shared[j]
+            if first.lines[i].description and second.lines[j].description:
+                del first.shared[i], second.shared[j]
 
 
 def _unshare_output(table: Table) -> None:

@@ -89,9 +89,12 @@ def read_table(path: PathLike, year: Year) -> Table:
 def _year_sheet(path: PathLike, year: Year) -> tuple[str | None, int | None]:
     """The sheet to read, and the year in its name."""
     names = sheet_names(path)
-    years = {int(found.group()): name for name in names if (found := _YEAR.search(name))}
+    tables = [name for name in names if not re.search("naics|read ?me|notes", name, re.I)]
+    years: dict[int, list[str]] = {}
+    for name in tables or names:
+        if found := _YEAR.search(name):
+            years.setdefault(int(found.group()), []).append(name)
     if not years:
-        tables = [name for name in names if not re.search("naics|read ?me|notes", name, re.I)]
         if len(tables) > 1:
             raise InputError(
                 f"{path} has several sheets ({listing(names)}), and none is named after a year. "
@@ -104,7 +107,12 @@ def _year_sheet(path: PathLike, year: Year) -> tuple[str | None, int | None]:
     if isinstance(year, int) and year not in years:
         raise InputError(f"{path} has no sheet for {year}, only for {span}. Correct `year`.")
     chosen = year if isinstance(year, int) else max(years)
-    return years[chosen], chosen
+    if len(years[chosen]) > 1:
+        raise InputError(
+            f"{path} has several sheets for {chosen}: {listing(years[chosen])}. Save each table "
+            "as a file of its own, or take the year out of the other sheets' names."
+        )
+    return years[chosen][0], chosen
 
 
 def _code(cell: object) -> str:
