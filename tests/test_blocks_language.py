@@ -70,6 +70,47 @@ def test_a_good_that_is_free_in_the_benchmark_can_become_scarce():
     assert [v["Q"], v["SPARE"], v["PL"], v["PE"]] == pytest.approx([0.5, 2.5, 0.5, 4])
 
 
+def test_a_permit_that_is_free_in_the_benchmark_has_no_weight_in_its_nest():
+    fuel = {"elasticity": 0, "PK": 50, "PE": 10}
+    blocks = one_sector({"elasticity": 1, "PL": 50, "fuel": fuel})
+    blocks["commodities"] = {"P": None, "PL": None, "PK": None, "PE": {"price": 0}}
+    blocks["sectors"]["MINE"] = {"outputs": {"PK": 50}, "inputs": {"PL": 50}}
+    blocks["consumers"]["H"]["endowments"] = {"PL": 100, "PE": "20*e"}
+    v = solved(read_blocks(blocks), e=0.25)
+    assert [v["Q"], v["PE"] / v["PL"]] == pytest.approx([(0.5 * 1.5) ** 0.5, 10])
+
+
+def taxed_work(demand, collector="H"):
+    labor = {"quantity": 60, "tax": {collector: "t"}}
+    return {
+        "parameters": {"t": 0},
+        "commodities": {"P": "the good", "PL": "labor"},
+        "sectors": {"Q": {"outputs": {"P": 60}, "inputs": {"PL": labor}}},
+        "consumers": {"H": {"demand": demand, "endowments": {"PL": 60 + demand.get("PL", 0)}}},
+    }
+
+
+def test_leisure_counts_in_welfare_but_not_in_gdp():
+    model = read_blocks(taxed_work({"elasticity": 1, "P": 60, "PL": 40}))
+    solution = model.solve({"target": "t", "set": 0.5})
+    gdp = solution.gdp.set_index("item").loc["GDPMP"]
+    assert [gdp["base"], gdp["real"], solution.sam.gdp()] == pytest.approx([60, 50, 50])
+    assert solution.welfare["EV"].item() == pytest.approx(100 * (5 / 6) ** 0.6 * 1.25**0.4 - 100)
+
+
+def test_a_household_with_no_income_in_the_benchmark_has_its_gain_counted():
+    blocks = taxed_work({"P": 60}, "POOR")
+    blocks["consumers"]["POOR"] = {"demand": "P"}
+    welfare = read_blocks(blocks).solve({"target": "t", "set": 0.2}).welfare
+    assert welfare["EV"].tolist() == pytest.approx([-10, 10])
+    assert welfare["EV_percent"].isna().tolist() == [False, True]
+
+
+def test_a_reserved_word_is_named_as_one():
+    with pytest.raises(sp.InputError, match="the word lambda is reserved"):
+        read_blocks(taxed_work({"P": 60}) | {"parameters": {"lambda": 1}})
+
+
 def test_reference_prices_set_the_slope_of_the_isoquant():
     blocks = one_sector({"elasticity": 1, "PL": 50, "PK": 30, "PE": 20})
     blocks["commodities"] = {"P": {}, "PL": {"price": 0.4}, "PK": {"price": 2}, "PE": {}}

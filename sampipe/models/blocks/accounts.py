@@ -82,7 +82,10 @@ class Accounts:
 
         made, values = e.sides == OUTPUT, point.state[e.goods] * f.quantities
         goods, owners = homes[e.goods], homes[e.owners]
-        pay(np.where(made, owners, goods), np.where(made, goods, owners), values)
+        # Leisure is not sold, so it comes off the household's earnings and is not its spending.
+        kept = self._leisure(e)
+        sells, values = made | kept, np.where(kept, -values, values)
+        pay(np.where(sells, owners, goods), np.where(sells, goods, owners), values)
         owned = point.state[e.held] * f.endowments
         pay(homes[e.holders], homes[e.held], np.maximum(owned, 0))
         pay(homes[e.held], homes[e.holders], np.maximum(-owned, 0))
@@ -108,18 +111,22 @@ class Accounts:
     def tables(self, point: Point) -> dict[str, pd.DataFrame]:
         base = self.base
         items = [self._gdp(base, base), self._gdp(point, point), self._gdp(base, point)]
-        span = self.plan.span[CONSUMER]
-        chosen = ((self.roles == "household") & (base.state > 0))[span]
+        return {
+            "gdp": gdp_table(*items),
+            "welfare": self._welfare(point),
+            "corners": self._corners(point),
+        }
+
+    def _welfare(self, point: Point) -> pd.DataFrame:
+        """A household with no income in the benchmark counts too, but has no percentages."""
+        base, span = self.base, self.plan.span[CONSUMER]
+        chosen = ((self.roles == "household") & base.economy.present)[span]
         before, after = base.state[span][chosen], point.state[span][chosen]
         dearer = point.flows.living_costs[chosen] / base.flows.living_costs[chosen]
         names = self.consumer_names(np.flatnonzero(chosen))
-        return {
-            "gdp": gdp_table(*items),
-            "welfare": welfare_table(
-                names, before, after / dearer - before, after - before * dearer
-            ),
-            "corners": self._corners(point),
-        }
+        gains = after / dearer - before, after - before * dearer
+        table = welfare_table(names, np.where(before > 0, before, np.nan), *gains)
+        return table.assign(base_spending=before)
 
     def consumer_names(self, consumers: Positions) -> list[str]:
         return [self.plan.labels[CONSUMER][i] for i in consumers]
@@ -160,7 +167,8 @@ class Accounts:
             supply = e.count(e.goods, mine * made * quantities)
             worth = e.count(e.goods, mine * made * cost[e.owners])
             unit = np.divide(worth, supply, out=unit, where=supply > 0)
-        spent = e.count(e.owners, (e.sides == DEMAND) * unit[e.goods] * quantities)
+        bought = (e.sides == DEMAND) & ~self._leisure(e)
+        spent = e.count(e.owners, bought * unit[e.goods] * quantities)
         # What consumers owe of a good, beyond what others own, is a fixed purchase.
         owned = point.flows.endowments * (self.produced & ~self.foreign)[e.held]
         owed = np.maximum(-owned, 0)
@@ -169,6 +177,11 @@ class Accounts:
         spent += e.count(e.holders, owed * (share * unit)[e.held])
         items = {item: spent[self.roles == role].sum() for role, item in _SPENDING.items()}
         return items | {"DSTOCK": 0.0}
+
+    def _leisure(self, e: Economy) -> NDArray[np.bool_]:
+        """The leaves by which a household keeps labour that it owns, which are no part of GDP."""
+        own = np.isin(e.owners * e.size + e.goods, e.holders * e.size + e.held)
+        return own & (self.roles[e.goods] == "labor") & (self.roles[e.owners] == "household")
 
     def _baskets(self, e: Economy) -> list[NDArray[np.bool_]]:
         """Sectors that only put produced goods together for consumers, the nearest first."""

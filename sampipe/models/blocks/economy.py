@@ -29,6 +29,9 @@ from sampipe.models.blocks.plan import (
     Plan,
 )
 
+# Stands for a reference price of zero, which the calibrated share form would divide by.
+_NOTHING = 2.0**-200
+
 
 def joined(parts: Iterable[NDArray[Any]], kind: type = np.intp) -> NDArray[Any]:
     return np.concatenate([np.zeros(0, dtype=kind), *parts])
@@ -138,6 +141,9 @@ class Economy:
         """As written, or else the benchmark price with the benchmark's taxes."""
         base = self.plan.names.values
         market = self.plan.vector(base)[self.plan.span[COMMODITY]]
+        rigid = np.zeros(len(self.plan.parents), dtype=bool)
+        for nest in self.plan.nests:
+            rigid[nest.nests] = nest.elasticity.finite(base) == 0
         found = []
         for line in self.plan.lines:
             sign = -1 if line.side == OUTPUT else 1
@@ -150,7 +156,8 @@ class Economy:
                 limit = "on an output must be below 1" if sign < 0 else "must be above -1"
                 need = f"A tax rate {limit}. Rates are fractions: write 5% as 0.05."
                 _require(absent | (1 + sign * rates > 0), rates, line.taxes[0].rate, need)
-            prices = np.where(market > 0, market, 1.0)[line.commodities] * (1 + sign * before)
+            prices, free = market[line.commodities], np.where(rigid[line.nests], _NOTHING, 1.0)
+            prices = np.where(prices > 0, prices, free) * (1 + sign * before)
             if line.price:
                 prices = line.price.finite(self.given)
                 _require(absent | (prices > 0), prices, line.price, "It must be above zero.")

@@ -7,6 +7,7 @@ runs it. A formula is worked out for all the rows of its scope at once.
 from __future__ import annotations
 
 import ast
+import keyword
 import operator
 import re
 import warnings
@@ -171,6 +172,8 @@ def heading(text: object, where: str) -> tuple[str, list[ast.expr]]:
         return node.id, []
     if isinstance(node, ast.Call) and isinstance(node.func, ast.Name) and not node.keywords:
         return node.func.id, node.args
+    if keyword.iskeyword(word := str(text).partition("(")[0].strip()):
+        raise InputError(f"{where}: the word {word} is reserved. Rename it, or write {word}_.")
     raise InputError(
         f"{where}: '{text}' cannot be a name. Use letters, digits and _, starting with a letter, "
         "and put any sets in brackets, as in PX(I)."
