@@ -100,10 +100,13 @@ def test_large_shocks_solve_whatever_the_specific_share(invented, share):
 @pytest.mark.parametrize(
     ("shocks", "closure", "said"),
     [
-        ({"target": "transfer", "multiply": 2}, None, "has no meaning .* one consumer"),
+        ({"target": "savings_rate", "add": 0.1}, None, "has no meaning .* one consumer"),
+        ({"target": "transfer", "multiply": 2}, None, "other countries .* foreign_savings"),
+        ({"target": "transfer", "at": {"receiver": "rurl"}, "add": 1}, None, "mean 'rural'"),
+        (None, {"government": "GOV-2", "taxpayers": ["rurl"]}, "mean 'rural'"),
         (None, {"factors": {"lab": "unemployed"}}, "has no meaning .* fully employed"),
         (None, {"rest_of_world": "ROW-2"}, "trade balance is fixed"),
-        (None, {"government": "GOV-9"}, "no rule"),
+        (None, {"government": "GOV-9"}, "GOV-3"),
         ({"target": "tarif", "set": 0}, None, "Did you mean 'tariff'"),
         ({"target": "tariff", "at": {"commodity": "ore"}, "set": 1}, None, "no import tariff"),
         ({"target": "SHARE", "set": 0.5}, None, "when the model is calibrated"),
@@ -116,12 +119,12 @@ def test_what_has_no_meaning_is_refused_with_the_reason(model, shocks, closure, 
 
 def test_the_default_project_runs_with_it(cli, project):
     edit(project / "params.yaml", "model: standard", "model: blocks")
-    scenarios = project / "model" / "scenarios.yaml"
-    scenarios.write_text(scenarios.read_text().split("  higher_transfers:")[0])
     code, said = cli("run")
     assert code == 0, said
     assert "GOV-3 makes no difference" in said and "no sigma_cet" in said
-    assert "Imports, at base world prices" in (project / "model" / "report.html").read_text()
+    report = (project / "model" / "report.html").read_text()
+    assert "Imports, at base world prices" in report
+    assert all("(transfer) changes nothing in this model" in text for text in (said, report))
     assert "also called tariff" in cli("describe")[1]
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from sampipe.errors import DataError
-from sampipe.models.standard.form import to_model_form
 from sampipe.sam import SAM, Ledger
 from sampipe.sam.roles import ACCUMULATION, FACTORS, INDIRECT_TAXES, PRIVATE, PRODUCTION
 from sampipe.transforms import reshape
@@ -14,8 +13,8 @@ BUYERS = ("household", "government", *ACCUMULATION)
 
 
 def one_consumer(sam: SAM, tariff_inclusive: bool) -> SAM:
-    """The standard model's form, with all income and final demand passing through one account."""
-    ledger = Ledger(to_model_form(sam), "calibrate")
+    """From the standard model's form, pass all income and final demand through one account."""
+    ledger = Ledger(sam, "calibrate")
     if not len(ledger.at("household")):
         raise DataError("The blocks model needs a household. Give an account that role.")
     _market_home_consumption(ledger)

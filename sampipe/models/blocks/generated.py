@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sampipe.engine.dual import Array
-from sampipe.errors import InputError, amount, listing
+from sampipe.errors import amount, listing
 from sampipe.files.documents import checked, read_yaml
 from sampipe.models.blocks.accounts import Accounts, Point
 from sampipe.models.blocks.derived import Derived, quantities
@@ -19,6 +19,7 @@ from sampipe.models.blocks.document import Document
 from sampipe.models.blocks.economy import Economy
 from sampipe.models.blocks.expressions import Positions
 from sampipe.models.blocks.form import BUYERS
+from sampipe.models.blocks.institutions import Institutions
 from sampipe.models.blocks.plan import Plan
 from sampipe.models.blocks.written import BlocksModel, Settings
 from sampipe.models.elasticities import Elasticities, Elasticity
@@ -56,31 +57,10 @@ _TARGETS: dict[str, tuple[str, Unit, tuple[float, float], str]] = {
 }
 _TREASURIES = {"tm": "import_tax", "te": "export_tax", "tq": "sales_tax", "ta": "activity_tax"}
 
-_ONE = "it has one consumer, who gets all income and taxes and does all saving and final spending"
-_FULL = "every factor is fully employed, and mobile but for the option `specific_share`"
-_TRADE = "the trade balance is fixed and the price of foreign exchange adjusts"
-# The standard model's targets and closures that mean nothing here, and why.
-_MEANINGLESS = {
-    **dict.fromkeys(["transfer", "trnsfr", "direct_tax", "tinsbar", "tins", "factor_tax"], _ONE),
-    **dict.fromkeys(["tf", "savings_rate", "mpsbar", "mps", "government_savings", "GSAV"], _ONE),
-    **dict.fromkeys(["government_consumption", "GADJ", "qg", "investment", "IADJ", "qinv"], _ONE),
-    **dict.fromkeys(["savings_investment", "savers", "taxpayers"], _ONE),
-    **dict.fromkeys(["factors", "wage", "WF"], _FULL),
-    **dict.fromkeys(["rest_of_world", "exchange_rate", "EXR"], _TRADE),
-    **dict.fromkeys(["value_added_tax", "tva"], "that tax is part of `activity_tax`"),
-}
-
 
 @cache
 def _template() -> dict[str, Any]:
     return read_yaml(Path(__file__).with_name("generated.yaml"))
-
-
-def _meaningless(name: str, where: str) -> InputError:
-    return InputError(
-        f"{where}: `{name}` has no meaning in the generated blocks model, since "
-        f"{_MEANINGLESS[name]}. Remove it, use the standard model, or write blocks of your own."
-    )
 
 
 def _ratio(top: Array, bottom: Array) -> Array:
@@ -152,7 +132,9 @@ def _data(sam: SAM) -> dict[str, tuple[Any, str]]:
     }
 
 
-def generate(sam: SAM, table: Elasticities, specific_share: float) -> GeneratedModel:
+def generate(
+    sam: SAM, institutions: Institutions, table: Elasticities, specific_share: float
+) -> GeneratedModel:
     """`sam` is in the form that `one_consumer` gives."""
     sets = {name: [sam.names[i] for i in sam.at(*roles)] for name, roles in _SETS.items()}
     data = _data(sam)
@@ -183,7 +165,7 @@ def generate(sam: SAM, table: Elasticities, specific_share: float) -> GeneratedM
     parameters = {key: {"value": x, "description": about} for key, (x, about) in data.items()}
     source = "the generated model"
     document = checked(Document, {**_template(), "sets": sets, "parameters": parameters}, source)
-    return GeneratedModel(Plan(document, None, source), document.numeraire, sam)
+    return GeneratedModel(Plan(document, None, source), document.numeraire, sam, institutions)
 
 
 class _SamAccounts(Accounts):
@@ -254,6 +236,14 @@ class GeneratedModel(BlocksModel):
         "Factors are fully employed, and the trade balance is fixed.",
     )
 
+    def __init__(
+        self, plan: Plan, numeraire: str | None, sam: SAM, institutions: Institutions
+    ) -> None:
+        super().__init__(plan, numeraire, sam)
+        self._institutions = institutions
+        self._symbols["trnsfr"] = institutions.transfer
+        self._base = {**self._base, "trnsfr": institutions.amounts}
+
     def _open_accounts(self, point: Point, data: SAM | None) -> tuple[Accounts, SAM]:
         assert data is not None
         return _SamAccounts(point, data), data
@@ -298,22 +288,6 @@ class GeneratedModel(BlocksModel):
         return super()._hints() | dict.fromkeys(("MIXED", "SHARE", *ELASTICITIES), remedy)
 
     def _prepare(self, shocks: Shocks, closure: Closure) -> tuple[Settings, tuple[str, ...]]:
-        """Takes those of the standard model's settings that say what this model does anyway."""
-        for number, shock in enumerate(parse_shocks(shocks), 1):
-            if shock.target in _MEANINGLESS:
-                raise _meaningless(shock.target, f"shock {number}")
-        if not isinstance(closure, Mapping):
-            return super()._prepare(shocks, closure)
-        rest, notes = dict(closure), []
-        if (rule := rest.pop("government", None)) is not None:
-            if rule not in ("GOV-1", "GOV-2", "GOV-3"):
-                raise InputError(f"closure, at government: '{rule}' is no rule. Remove it.")
-            notes.append(f"The closure {rule} makes no difference to this model, since {_ONE}.")
-        if rest.get("numeraire") == "CPI":
-            rest["numeraire"] = "PW"
-        if rest.get("rest_of_world") == "ROW-1":
-            del rest["rest_of_world"]
-        for key in rest:
-            if key in _MEANINGLESS:
-                raise _meaningless(key, "closure")
-        return super()._prepare(shocks, rest)[0], tuple(notes)
+        notes = self._institutions.review(parse_shocks(shocks))
+        rest, more = self._institutions.closure(closure)
+        return super()._prepare(shocks, rest)[0], (*notes, *more)

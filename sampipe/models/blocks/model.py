@@ -13,9 +13,11 @@ from sampipe.files.text import PathLike
 from sampipe.models.blocks.document import Document, require_whole_names
 from sampipe.models.blocks.form import one_consumer
 from sampipe.models.blocks.generated import ELASTICITIES, generate
+from sampipe.models.blocks.institutions import Institutions
 from sampipe.models.blocks.plan import Plan
 from sampipe.models.blocks.written import BlocksModel
 from sampipe.models.elasticities import Elasticities, ElasticitiesLike
+from sampipe.models.standard.form import to_model_form
 from sampipe.sam import SAM
 
 BlocksLike = PathLike | Mapping[str, Any]
@@ -74,8 +76,8 @@ def calibrate(
             model.sam = model.sam.noted("calibrate", note, "warning")
         return model
     options = checked(Options, given, "the blocks model's options")
-    formed = one_consumer(sam, options.tariff_base == "imports_with_tariff")
+    standard = to_model_form(sam)
+    formed = one_consumer(standard, options.tariff_base == "imports_with_tariff")
     dropped = [name for name in sam.names if name not in formed.position]
-    return generate(
-        formed, Elasticities(elasticities, ELASTICITIES, dropped), options.specific_share
-    )
+    table = Elasticities(elasticities, ELASTICITIES, dropped)
+    return generate(formed, Institutions(standard), table, options.specific_share)
