@@ -259,6 +259,26 @@ def test_a_bare_closed_economy_solves():
         assert solution.welfare["EV_percent"].item() == pytest.approx(100 * (2**0.3 - 1))
 
 
+def test_investors_selling_off_a_good_does_not_stop_investment_from_growing():
+    flows = {
+        ("lab", "x"): 98, ("lab", "used"): 2, ("hh", "lab"): 100, ("x", "hh"): 48,
+        ("used", "hh"): 32, ("s_i", "hh"): 20, ("x", "s_i"): 50, ("used", "s_i"): -30,
+    }  # fmt: skip
+    roles = {"x": "sector", "used": "sector", "lab": "labor", "hh": "household"}
+    model = sp.calibrate(from_flows(flows, roles | {"s_i": "savings_investment"}), "usda")
+    assert any("fall in stocks" in step.reason for step in model.sam.history)
+    solution = model.solve({"target": "savings_rate", "set": 0.6})
+    assert values(solution, "XD").to_dict() == pytest.approx({"a_x": 99, "a_used": 1})
+
+
+def test_a_failure_names_the_exports_that_need_a_demand_curve(invented):
+    shock = {"target": "export_price", "at": {"commodity": "ore"}, "multiply": 0.5}
+    with pytest.raises(sp.SolveError, match="fixed world price swing widely: c_ore"):
+        sp.calibrate(invented, "usda").solve(shock)
+    model = sp.calibrate(invented, "usda", elasticities={"export_demand": 3})
+    assert 0 < values(model.solve(shock), "E")["c_ore"] < values(model.solve(), "E")["c_ore"]
+
+
 def test_gaps_beyond_rounding_are_refused(zimbabwe):
     with pytest.raises(sp.DataError, match="not balanced"):
         sp.calibrate(zimbabwe, "usda")

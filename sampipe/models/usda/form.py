@@ -13,6 +13,7 @@ from sampipe.sam import SAM, Ledger
 from sampipe.sam.matrix import BALANCE_TOLERANCE
 from sampipe.sam.roles import MARGINS
 from sampipe.transforms import repair
+from sampipe.transforms.reshape import cases
 
 # The paper builds its SAM from shares printed to six decimals, which leaves gaps of 2e-5.
 _PRINTED_ROUNDING = 5e-5
@@ -32,7 +33,32 @@ def to_usda_form(sam: SAM, home_shares: TableLike | None) -> SAM:
         _margins_to_exports(ledger)
         ledger.drop(ledger.at(*MARGINS))
         repair.repair(ledger)  # margin services may now be exported beyond their output
+    _sell_offs_to_stocks(ledger)
     return ledger.finish()
+
+
+def _sell_offs_to_stocks(ledger: Ledger) -> None:
+    """Investors may sell far more of a good, such as used equipment, than is made or imported.
+
+    If that grew with investment, a slight rise would leave less than nothing to produce.
+    """
+    goods, saving = ledger.at("commodity"), ledger.account("savings_investment")
+    sold = -ledger.values[goods, saving]
+    supply = (
+        ledger.values[goods].sum(axis=1) - ledger.values[goods, ledger.account("rest_of_world")]
+    )
+    sold = np.where((sold > supply) & (supply > 0), sold, 0.0)
+    if not sold.any():
+        return
+    with ledger.step(
+        "Negative fixed investment beyond a good's supply to the home market counts as a fall in "
+        f"stocks, which follows its output: {cases(ledger, goods, -sold)}.",
+        "assumption",
+    ):
+        stocks = ledger.account("stock_change")
+        ledger.values[goods, saving] += sold
+        ledger.values[goods, stocks] -= sold
+        ledger.values[stocks, saving] -= sold.sum()
 
 
 def _market_home_consumption(ledger: Ledger, sam: SAM, home_shares: TableLike | None) -> None:

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 
 from sampipe.engine.dual import Array, Vector
-from sampipe.errors import InputError, SolveError, amount
+from sampipe.engine.newton import Outcome
+from sampipe.engine.system import System
+from sampipe.errors import InputError, SolveError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.models.elasticities import ElasticitiesLike
 from sampipe.models.growth import GrowingModel, Growth, followed_by
@@ -154,6 +156,17 @@ class UsdaModel(GrowingModel):
         except InputError as error:
             raise InputError(f"{label} ({shock.target}): {error}") from None
         return replace(shocked, values={**values, view.source: source}, touched={})
+
+    def _failure(self, outcome: Outcome, system: System, closed: Closed) -> str:
+        said, k = super()._failure(outcome, system, closed), self._k
+        exposed = np.flatnonzero((k.export_share > 0.5) & ~k.ied)
+        if outcome.singular or not len(exposed):
+            return said
+        names = listing(self._sets.C.labels[c] for c in exposed)
+        return (
+            f"{said}\nGoods that are mostly exported at a fixed world price swing widely: {names}. "
+            "If one is named above, give it an export_demand among the elasticities."
+        )
 
     def _review(self, v: Namespace) -> list[str]:
         for name in ("EH", "MPS", "TINS"):
