@@ -43,10 +43,10 @@ class Input:
 
         A worker usually gets the same input again with its next cases, so the last is kept.
         """
-        if (key := digest([repr(self.params), self.hashes])) not in _last:
+        if (sam := _last.get(key := digest([repr(self.params), self.hashes]))) is None:
             _last.clear()
-            _last[key] = self._read()
-        return _last[key]
+            _last[key] = sam = self._read()
+        return sam
 
     def _read(self) -> SAM:
         with tempfile.TemporaryDirectory() as scratch, opened(self.files) as files:
