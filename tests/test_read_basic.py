@@ -96,3 +96,21 @@ def test_checks_headed_row_and_column_do_not_make_a_sam_long(zimbabwe, tmp_path)
     frame = zimbabwe.to_frame()
     frame.assign(Row=frame.sum(axis=1), Column=frame.sum()).to_csv(tmp_path / "sam.csv")
     pd.testing.assert_frame_equal(sp.read_sam(tmp_path / "sam.csv").to_frame(), frame)
+
+
+TWO_SECTORS = {"rows": {"W": "labor", "K": "capital"}, "columns": {"HH": "household"}}
+
+
+def test_the_numbers_of_a_small_table_are_not_taken_for_its_codes(tmp_path):
+    (tmp_path / "t.csv").write_text(",1,2,HH\n1,20,10,330\n2,80,80,180\nW,140,170,\nK,120,80,\n")
+    sam = sp.read_io(tmp_path / "t.csv", TWO_SECTORS)
+    assert (sam.names[:2], sam.gdp()) == (("1", "2"), 510)
+
+
+def test_totals_of_two_products_need_no_corner(tmp_path):
+    (tmp_path / "s.csv").write_text(",a,b,Output\nx,25,0,25\ny,0,43,43\nOutput,25,43,\n")
+    (tmp_path / "u.csv").write_text(
+        ",a,b,HH,Output\nx,9,11,5,25\ny,12,14,17,43\nW,1,10,,\nK,3,8,,\nOutput,25,43,,\n"
+    )
+    sam = sp.read_sut(tmp_path / "s.csv", tmp_path / "u.csv", {"use": TWO_SECTORS})
+    assert sam.names == ("a_a", "a_b", "c_x", "c_y", "W", "K", "HH")

@@ -36,12 +36,19 @@ class Match:
     repeats: int
 
     @cached_property
+    def words(self) -> int:
+        return sum(any(map(str.isalpha, text)) for text in self.keys)
+
+    @property
     def numeric(self) -> bool:
-        return 2 * sum(not any(map(str.isalpha, text)) for text in self.keys) > len(self.keys)
+        return 2 * self.words < len(self.keys)
 
     @property
     def counts_up(self) -> bool:
         return self.keys == {str(k + 1) for k in range(len(self.keys))}
+
+    def beyond(self, other: Match) -> bool:
+        return self.first.index > other.first.index or self.second.index > other.second.index
 
 
 def header_strips(grid: Grid) -> list[Strip]:
@@ -136,6 +143,9 @@ def best_match(firsts: list[Strip], seconds: list[Strip], *, crossing: bool) -> 
         return len(match.keys) >= max(2, fewest / 5) and match.repeats <= 2 * len(match.keys)
 
     found = [match for match in found if not match.numeric or could_be_codes(match)]
+    # Under a small table's headings 1, 2, 3, a few numbers in common are chance.
+    if counted := next((match for match in found if match.counts_up), None):
+        found = [m for m in found if m.words > 1 or len(m.keys) > 5 or not m.beyond(counted)]
     if not found:
         return None
     best = max(found, key=lambda match: len(match.keys))

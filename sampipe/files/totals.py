@@ -19,6 +19,7 @@ Array = NDArray[np.float64]
 Remark = tuple[str, Literal["note", "assumption", "warning"]]
 
 _CHECK = re.compile(r"check|diff|error|gap|balance", re.IGNORECASE)
+_OUTPUT = re.compile(r"(gross )?outputs?|supply|uses?", re.IGNORECASE)
 
 
 def check_cells(table: Table) -> None:
@@ -168,7 +169,7 @@ def _values(axis: Axis) -> Array:
 
 def _named(axis: Axis, k: int) -> bool:
     line = axis.lines[k]
-    return any(map(says_total, (line.name, *line.labels)))
+    return any(says_total(x) or _OUTPUT.fullmatch(x) for x in (line.name, *line.labels))
 
 
 def _repeated(axis: Axis) -> set[str]:

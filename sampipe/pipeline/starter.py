@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from sampipe.errors import listing
 from sampipe.files import store
 from sampipe.files.text import read_bytes
 from sampipe.pipeline.project import PARAMS
@@ -61,7 +62,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
         copy = f"raw/sam{file.suffix}"
     texts = {"file": copy, "sheet": sheet, "units": sam.units, "year": sam.year}
     quoted = {key: json.dumps(x, ensure_ascii=False) if x else "" for key, x in texts.items()}
-    lacking = sum(not role for role in sam.roles)
+    lacking = [sam.names[i] for i in sam.at("") if sam.values[i].any() or sam.values[:, i].any()]
     files = {
         copy: read_bytes(file),
         ACCOUNTS: store.csv_bytes(sam.accounts),
@@ -70,7 +71,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
         SCENARIOS: _SCENARIOS.encode(),
     }
     steps = [
-        f"Give {lacking} accounts a role in {ACCOUNTS}, and check any that were guessed."
+        f"Check the roles in {ACCOUNTS}, and fill in those of: {listing(lacking)}."
         if lacking
         else f"Check the accounts' roles in {ACCOUNTS}.",
         f"To join sectors, give them the same group in {MAPPING}.",
