@@ -186,3 +186,14 @@ def test_other_files_are_refused(tmp_path, text, message):
     (tmp_path / "supply").write_text(text)
     with pytest.raises(sp.SampipeError, match=message):
         sp.read_eurostat(tmp_path / "supply", SAMPLE[1])
+
+
+def test_a_small_industry_left_out_of_the_download_is_noticed(tmp_path):
+    frames = [observations(path) for path in netherlands()[:2]]
+    files = [
+        write_sdmx(tmp_path / f"{k}.csv", x[~x.isin(["A03", "CPA_A03"]).any(axis=1)])
+        for k, x in enumerate(frames)
+    ]
+    with pytest.warns(sp.SampipeWarning, match="the table's total is"):
+        assert "the table's total is 1,569,815" in said(sp.read_eurostat(*files), "warning")
+    assert "the table's total" not in said(sp.read_eurostat(*netherlands()), "warning")

@@ -244,6 +244,8 @@ def test_gams_tables(tmp_path):
     sam = read(tmp_path, GAMS)
     assert sam.to_frame().loc["HOH"].tolist() == [15, 14.5, 0, 0, 0]
     assert sam.roles == ("capital", "labor", "sector", "sector", "household")
+    remarks = "$eolcom #\n" + GAMS.replace("     12\n", "     12  # revised; was 11, 10, 9\n")
+    same(read(tmp_path, remarks), sam.to_frame())
     commas = "Table SAM(u,v)\n$onDelim\n" + sam.to_frame().to_csv() + "$offDelim\n;\n"
     same(read(tmp_path, commas), sam.to_frame())
     same(read(tmp_path, "Table A of flows\nMillions\n" + sam.to_frame().to_csv()), sam.to_frame())
@@ -251,6 +253,11 @@ def test_gams_tables(tmp_path):
         read(tmp_path, GAMS.replace("     12\n", " 12\n"))
     with pytest.raises(sp.InputError, match="line 11: 'six'"):
         read(tmp_path, GAMS.replace("6.5", "six"))
+
+
+def test_a_header_with_no_corner_cell(tmp_path, zimbabwe):
+    frame = zimbabwe.to_frame()
+    same(read(tmp_path, frame.to_csv(index_label=False)), frame)
 
 
 def test_a_transposed_sam_is_pointed_out(tmp_path, zimbabwe):

@@ -69,6 +69,13 @@ def _count_accounts(text: str, delimiter: str, head: list[list[str]]) -> int:
     return sum(bool(name) and not says_total(name) for name in shared)
 
 
+def _lacks_corner(rows: list[list[str]]) -> bool:
+    """R's write.table starts a square table's header above the names of its rows."""
+    head, *body = rows[:3] or [[]]
+    names = [row[0] for row in body if len(row) == len(head) + 1]
+    return len(names) == 2 and all(names) and names == head[:2]
+
+
 def split(text: str, delimiter: str, source: str) -> list[list[str]]:
     """The rows of the text. A `sep=` line or a code fence counts as a blank row."""
     text = re.sub(r'\A"?sep=."?(?=\s)', "", text)
@@ -96,6 +103,8 @@ def split(text: str, delimiter: str, source: str) -> list[list[str]]:
     ends_in_number = rows and len(rows[-1]) > 1 and re.search(r"\d[.,;\t]*\Z", text[-50:])
     if ends_in_number and len(widths) == 1 and len(rows[-1]) < widths.pop():
         warn(f"{source} stops in the middle of row {len(rows)}. Check that it is all there.")
+    if _lacks_corner(rows):
+        rows[0].insert(0, "")
     if max(map(len, rows), default=0) > MAX_COLUMNS:  # Excel can pad rows to its own width
         for row in rows:
             while row and not row[-1]:

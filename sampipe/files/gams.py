@@ -32,10 +32,14 @@ def table_texts(text: str) -> dict[str, list[Line]]:
     tables: dict[str, list[Line]] = {}
     current: list[Line] | None = None
     hidden = declared = commas = False
+    comment = "!!"
     for number, line in enumerate(text.splitlines(), 1):
         if switch := re.match(r"\$(on|off)(text|delim)", line.lower()):
             on = switch.group(1) == "on"
             hidden, commas = (on, commas) if switch.group(2) == "text" else (hidden, on)
+        if mark := re.match(r"\$eolcom\s+(\S+)", line, re.IGNORECASE):
+            comment = mark.group(1)
+        line = line.partition(comment)[0]
         if hidden or line.startswith(("*", "$")) or not line.strip():
             continue
         if start := _START.match(line):

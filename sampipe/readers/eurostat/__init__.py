@@ -14,6 +14,7 @@ from sampipe.readers.eurostat.cube import Cube, read_cube
 from sampipe.readers.eurostat.sectors import income_accounts
 from sampipe.readers.eurostat.tables import PRODUCT, Table, detail
 from sampipe.readers.income import distribute
+from sampipe.readers.sam import remarked
 from sampipe.sam import SAM
 
 # The tables' unit, the same in the sector accounts, and in words. The first is preferred.
@@ -89,7 +90,8 @@ def read_eurostat(
     if sector_accounts is not None:
         distribute(economy, income_accounts(cubes[2]))
     economy.state(institutions)
-    return economy.finish()
+    doubts = [x for table in (made, used) for x in table.check_total(products, industries)]
+    return remarked(economy.finish(), doubts)
 
 
 def _choose(cubes: list[Cube], dimension: str, setting: str, wanted: str) -> tuple[str, list[Cube]]:
