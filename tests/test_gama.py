@@ -172,6 +172,7 @@ def random_scenario(model, rng):
     return shocks, {"government": str(government), "borrowing": str(borrowing)}
 
 
+@pytest.mark.filterwarnings("ignore:Foreign credit runs out")
 def test_random_scenarios_are_equilibria_with_the_right_corners(invented):
     calibrated = sp.calibrate(invented, "gama", {"sigma_va": 0.6, "sigma_armington": 0.5})
     seen = set()
@@ -250,6 +251,16 @@ def test_fixed_government_consumption_and_planned_investment_can_be_shocked(mode
     real = solution.gdp.set_index("item")["real_percent_change"]
     assert real[["GOVCON", "FIXINV"]].tolist() == pytest.approx([-10, -5])
     assert level(solution, "UNUSED") > 0
+
+
+def test_a_plan_that_credit_cannot_meet_draws_a_warning(model):
+    with pytest.warns(sp.SampipeWarning, match="1 times its base and not the planned 1.1"):
+        model.solve([{"target": "investment", "multiply": 1.1}], {"borrowing": "as_needed"})
+
+
+def test_an_export_demand_of_zero_is_not_taken_silently_for_a_fixed_price():
+    with pytest.warns(sp.SampipeWarning, match="fixes the quantity exported"):
+        sp.calibrate(small_economy(), "gama", {"export_demand": 0})
 
 
 def test_a_scenario_with_no_equilibrium_says_where_it_fails():

@@ -93,7 +93,7 @@ def test_where_the_models_coincide_so_do_their_results():
     cells = [(row, column) for rows, columns in blocks for row in rows for column in columns]
     flows = {cell: rng.uniform(1, 2) * (1 if {"duty", "vat"} & {*cell} else 20) for cell in cells}
     sam = sp.balance(from_flows(flows, roles), solver="direct").sam
-    sigmas = {"sigma_va": 0.7, "frisch": -2, "export_demand": 1e9}
+    sigmas = {"sigma_va": 0.7, "frisch": -2, "export_demand": 0}
     shocks = [{"target": "tariff", "set": 0}, {"target": "export_price", "multiply": 1.1}]
     closure = {"government": "GOV-3", "savings_investment": "SI-3"}
     one, two = (
@@ -102,6 +102,20 @@ def test_where_the_models_coincide_so_do_their_results():
     for name in ("QA", "QH", "QM", "QE"):
         changes = [results(x, "percent_change")[name] for x in (one, two)]
         np.testing.assert_allclose(*changes, atol=2e-3)
+
+
+@pytest.mark.parametrize("partner", ["rest_of_world", "rest_of_country"])
+def test_a_states_trade_taxes_on_goods_with_no_foreign_trade_stay_with_the_state(partner):
+    flows = {
+        ("lab", "x"): 80, ("lab", "y"): 20, ("hh", "lab"): 100, ("x", "hh"): 86, ("y", "hh"): 14,
+        ("y", "out"): 10, ("out", "y"): 10, ("tm", "x"): 4, ("te", "x"): 2,
+        ("state", "tm"): 4, ("state", "te"): 2, ("y", "state"): 6,
+    }  # fmt: skip
+    roles = {"x": "sector", "y": "sector", "lab": "labor", "hh": "household", "out": partner}
+    roles |= {"tm": "import_tax", "te": "export_tax", "state": "state_government"}
+    solution = sp.calibrate(from_flows(flows, roles), "regional").solve()
+    assert solution.sam.block(["state_government"], ["sales_tax"]).sum() == pytest.approx(6)
+    assert solution.sam.gdp() == pytest.approx(106)
 
 
 @pytest.mark.parametrize("closure", [{}, {"LABCLOS": 2, "CAPCLOS": 3, "ROWCLOS": 2, "RUSCLOS": 3}])

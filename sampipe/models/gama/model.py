@@ -74,6 +74,14 @@ def calibrate(
     base, constants = calibrated(formed, sets, table, options.capital_return)
     for assumption in table.assumptions:
         formed = formed.noted("calibrate", assumption, "assumption")
+    if len(rigid := np.flatnonzero(constants.CE & (base.export_demand == 0))):
+        note = (
+            "Here an export_demand of 0 fixes the quantity exported, and not the world price as in "
+            f"other models: {listing(sets.C.labels[c] for c in rigid)}. For a nearly fixed price, "
+            "give a large value."
+        )
+        warnings.warn(note, SampipeWarning, stacklevel=4)
+        formed = formed.noted("calibrate", note, "warning")
     return GamaModel(formed, sets, base, constants, options)
 
 
@@ -103,7 +111,7 @@ class GamaModel(Model):
         self._equations.details(v)
         rows["walras"] = Row("saving less investment", v.WALRAS, self._k.size, Index())
         gaps = tables.equilibrium(rows)
-        notes = [*shocked.warnings, *self._verdict(outcome, gaps, v), *self._review(v)]
+        notes = [*shocked.warnings, *self._verdict(outcome, gaps, v), *self._review(v, rules)]
         sam, checks = self._accounts(v, gaps)
         for note in notes:
             warnings.warn(note, SampipeWarning, stacklevel=2)
@@ -176,7 +184,7 @@ class GamaModel(Model):
         lines = ["No equilibrium was found. Where the last optimum is furthest from one:"]
         raise SolveError("\n".join([*lines, *(f"  {place}" for place in places[:5]), remedy]))
 
-    def _review(self, v: Namespace) -> list[str]:
+    def _review(self, v: Namespace, rules: Rules) -> list[str]:
         for name in ("QA", "QD", "QM", "QH", "QHA", "EF"):
             if len(
                 negative := np.flatnonzero(v[name] < -1e-8 * self._b[name] - 1e-14 * self._k.size)
@@ -191,6 +199,11 @@ class GamaModel(Model):
         if len(poor := np.flatnonzero(v.supernum < 0)):
             names = listing(self._sets.H.labels[h] for h in poor)
             notes.append(f"Spending falls below subsistence for {names}: welfare is unreliable.")
+        if rules.borrowing == "as_needed" and v.IADJ[0] < v.iplan[0] - 1e-8:
+            notes.append(
+                f"Foreign credit runs out, so investment is {amount(v.IADJ[0])} times its base and "
+                f"not the planned {amount(v.iplan[0])}. Raise borrowing_limit to meet the plan."
+            )
         for name, what in (("QINV", "Fixed investment"), ("QG", "Government consumption")):
             if (spent := v.PQ @ v[name]) < -1e-9 * self._k.size:
                 notes.append(f"{what} is negative ({amount(spent)}).")

@@ -119,6 +119,13 @@ class Calibration:
         b.esube = over("sigma_exports", every, k.shipped.all(axis=0))
         foreign = over("export_demand", every, k.shipped[FT])
         b.xed = -np.column_stack([foreign, over("export_demand_domestic", every, k.shipped[DT])])
+        # One table serves every model, and 0 is how the usda model's says that prices are given.
+        k.sloping = (k.shipped.T & (b.xed != 0)).ravel()
+        if (level := (k.shipped.T & (b.xed == 0)).any(axis=1)).any():
+            self.elasticities.assumptions.append(
+                "An export_demand of 0 means a fixed price of exports, as in the usda model: "
+                f"{listing(map(every.name_of, np.flatnonzero(level)))}."
+            )
 
     def _production(self) -> None:
         s, b, k = self.s, self.base, self.k

@@ -54,7 +54,7 @@ class RegionalElasticities(Elasticities):
     def _add(self, record: Record) -> None:
         name, value = record.name("parameter").casefold(), record.number("value")
         if name == "xed":
-            if value > 0:
+            if value >= 0:
                 raise InputError(f"{record.place}: xed is {amount(value)}, but must be negative.")
             value = abs(value)
         for parameter in _LISTED.get(name, [record.name("parameter")]):

@@ -157,7 +157,8 @@ class Equations:
         margin = v.PA * (1 - v.tb) - dot(v.inputs.T, v.PQ)
         # Divided by the elasticity, a nearly flat demand curve is an equation for the price.
         demand = np.log(v.xshift / (b.xshift + (b.xshift == 0)) + (b.xshift == 0))
-        excess = (demand + b.xed * log(v.PWE / v.pwe) - v.qer) / (1 - b.xed)
+        weight = k.sloping / (1 - b.xed)
+        excess = weight * (demand - v.qer) - (1 - weight) * log(v.PWE / v.pwe)
         return {
             "PVADEF": (margin - v.PVA) / v.CPI,
             "COMPMKT": (v.qd - v.qq - v.local_shift)[k.CD],

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sampipe.models.fit import exactly_balanced, require_explained
-from sampipe.models.regional.taxes import KINDS, route_taxes
+from sampipe.models.regional.taxes import KINDS, route_taxes, taxes_without_foreign_trade
 from sampipe.sam import SAM, Ledger
 from sampipe.sam.gdp import government_sells
 from sampipe.sam.roles import (
@@ -91,7 +91,9 @@ def _repair(ledger: Ledger) -> None:
     name, ledger.values[stand_in, ledger.at("commodity")] = ledger.names[-1], sales
     for _ in range(2):
         repair.negative_trade(ledger)
+        taxes_without_foreign_trade(ledger)
         repair.exports_above_output(ledger)
+        taxes_without_foreign_trade(ledger)  # taking off re-exports can end a trade
         repair.charges_without_flows(ledger)
         if not repair.goods_without_supply(ledger):
             break

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sampipe.engine.dual import Array
 from sampipe.errors import listing
@@ -50,6 +51,28 @@ def route_taxes(ledger: Ledger, government_sells: bool) -> None:
         reshape.merge(ledger, (role,), f"{role.replace('_', ' ')} account")
 
 
+def taxes_without_foreign_trade(ledger: Ledger) -> None:
+    """Tariffs and export taxes are on foreign trade. Without it they become sales tax."""
+    goods, world = ledger.at("commodity"), ["rest_of_world"]
+    imports = ledger.block(world, ["commodity"]).sum(axis=0)
+    exports = ledger.block(["commodity"], world).sum(axis=1)
+    for kind in ("import_tax", "export_tax"):
+        for source in ledger.at(kind):
+            paid = ledger.values[source, goods]
+            stray = imports <= 0 if kind == "import_tax" else exports <= np.maximum(paid, 0)
+            if not (paid * stray).any():
+                continue
+            with ledger.step(
+                f"An {kind.replace('_', ' ')} with no foreign trade to bear it counts as sales "
+                f"tax, for the same governments: {reshape.cases(ledger, goods, paid * stray)}.",
+                "assumption",
+            ):
+                tax = ledger.account("sales_tax")
+                moved, shares = _withdraw(ledger, source, goods[stray])
+                ledger.values[tax, goods[stray]] += moved
+                ledger.values[:, tax] += shares * moved.sum()
+
+
 def _through_government(ledger: Ledger) -> None:
     taxes, national = ledger.at(*TAXES), main_unit(ledger, "government")
     others = np.setdiff1d(np.arange(len(ledger.names)), ledger.at(*GOVERNMENTS))
@@ -63,9 +86,9 @@ def _through_government(ledger: Ledger) -> None:
             ledger.values[others, national] += paid.sum(axis=1)
 
 
-def _withdraw(ledger: Ledger, source: int, payers: Sequence[str]) -> tuple[Array, Array]:
-    """Take out what payers pay an account. Returns it, and each account's share of the revenue."""
-    flows, columns = ledger.values, ledger.at(*payers)
+def _withdraw(ledger: Ledger, source: int, columns: NDArray[np.intp]) -> tuple[Array, Array]:
+    """Take out what some accounts pay another. Returns it, and each one's share of the revenue."""
+    flows = ledger.values
     paid, shares = flows[source, columns], np.zeros(len(flows))
     flows[source, columns] = 0
     if ledger.roles[source] in GOVERNMENTS:
@@ -95,7 +118,7 @@ def _retype(
     ):
         tax = ledger.account(kinds[0])
         for source in sources:
-            paid, shares = _withdraw(ledger, source, payers)
+            paid, shares = _withdraw(ledger, source, ledger.at(*payers))
             ledger.values[tax, ledger.at(*payers)] += paid
             ledger.values[:, tax] += shares * paid.sum()
 
@@ -110,5 +133,5 @@ def _pay_directly(ledger: Ledger, payers: Sequence[str]) -> None:
         "the governments that collect it. All that households pay governments is income tax."
     ):
         for source in sources:
-            paid, shares = _withdraw(ledger, source, payers)
+            paid, shares = _withdraw(ledger, source, columns)
             ledger.values[:, columns] += np.outer(shares, paid)
