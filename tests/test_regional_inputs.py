@@ -104,6 +104,11 @@ def test_where_the_models_coincide_so_do_their_results():
         np.testing.assert_allclose(*changes, atol=2e-3)
 
 
+def test_scaling_foreign_savings_warns_that_it_is_not_the_net_flow():
+    with pytest.warns(sp.SampipeWarning, match="only the inflow"):
+        regional().solve([{"target": "foreign_savings", "multiply": 0.9}])
+
+
 @pytest.mark.parametrize("partner", ["rest_of_world", "rest_of_country"])
 def test_a_states_trade_taxes_on_goods_with_no_foreign_trade_stay_with_the_state(partner):
     flows = {

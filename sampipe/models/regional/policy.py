@@ -35,7 +35,15 @@ class Policy:
         if "XR" in shocked.touched and shocked.touched["XR"][FT]:
             # A stated exchange rate is in money, and the equations want it in the numeraire.
             values["XR"] = values["XR"] / np.append(values[closed.numeraire], 1.0)
-        return replace(shocked, words=tuple(words))
+        notes = [*shocked.warnings]
+        scaled = (x.target == "foreign_savings" and x.add is None for x in shocks)
+        if any(scaled) and self.b.FSAVM[0] and "FSAVM" not in shocked.touched:
+            notes.append(
+                f"In this model foreign_savings is only the inflow, {amount(self.b.FSAVX[0])} in "
+                f"the base, and not net of the {amount(self.b.FSAVM[0])} sent abroad (FSAVM). To "
+                "change the balance by a known amount, use add."
+            )
+        return replace(shocked, words=tuple(words), warnings=tuple(notes))
 
     def _completed(self, shock: Shock) -> Shock:
         """A tariff is on foreign trade and an income tax is federal, unless the shock says not."""
