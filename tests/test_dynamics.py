@@ -1,6 +1,7 @@
 """Recursive dynamics, for the standard and the USDA/ERS models."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from support import ROOT, values
 
@@ -131,6 +132,15 @@ def test_growth_rates_can_vary_by_year(america):
         np.testing.assert_allclose(labour[1:] / labour[:-1], [1.01, 1.01, 1.03])
 
 
+@pytest.mark.parametrize(
+    ("rates", "start"), [({1970: 0.05, 1980: 0.01, 1984: 0.02}, 1982), (pd.Series([0.01, 0.02]), 0)]
+)
+def test_rates_can_come_from_a_longer_forecast_or_a_plain_column(america, rates, start):
+    path = solve_path(america, years=2, start=start, labor_growth=rates)
+    labor = np.asarray(series(path, "FS", index="labor"))
+    assert labor[1:] / labor[:-1] == pytest.approx([1.01, 1.02])
+
+
 def test_productivity_growth_is_a_productivity_shock(model):
     grown = solve_path(model, years=2, productivity_growth=0.03)
     shocked = solve_path(model, [{"target": "productivity", "grow": 0.03}], years=2)
@@ -154,6 +164,7 @@ def test_lost_capital_is_lost_once_and_then_rebuilt(model):
         ({"labour_growth": 0.02}, "Did you mean 'labor_growth'"),
         ({"labor_growth": [0.01]}, "each of the 5 years"),
         ({"labor_growth": {1985: 0.01}}, "must begin in 1983"),
+        ({"labor_growth": {1: 0.01, 3: 0.02}}, "must begin in 1983"),
         ({"labor_growth": {"labor": 0.01}}, "not a year"),
         ({"years": 0}, "at years"),
         ({"depreciation": 0.05}, "calibrated with its own"),

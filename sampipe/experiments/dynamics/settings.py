@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, PlainValidator, model_validator
 
 from sampipe.engine.dual import Array
@@ -30,6 +31,8 @@ def _rate(given: Any) -> float:
 
 
 def _rates(given: Any) -> float | list[float] | dict[int, float]:
+    if isinstance(given, pd.Series) and given.index.equals(pd.RangeIndex(len(given))):
+        given = given.tolist()  # its labels are positions, not years
     if hasattr(given, "items"):
         if odd := [year for year, _ in given.items() if not str(year).isdecimal()]:
             raise ValueError(
@@ -69,7 +72,7 @@ class Dynamics(Section):
                 f"the {len(later)} years from {later[0]} to {later[-1]}."
             )
         if isinstance(given, dict):
-            if not years[0] <= min(given, default=years[0] - 1) <= later[0]:
+            if not given or min(given) > later[0] or max(given) < years[0]:
                 raise InputError(
                     f"the dynamics, at {name}: the rates must begin in {later[0]}, the year after "
                     "the base. Give that year's rate, or set `start` to the base year."
