@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, edit, shared
+from support import ROOT, edit, from_flows, shared
 
 import sampipe as sp
 from sampipe.files.documents import read_yaml
@@ -155,6 +155,21 @@ def test_any_sam_keeps_its_gdp_through_each_layout(name, request):
     supply = [x for x in io if x == "Imports" or roles.get(x, "").endswith("_tax")]
     sales = io.drop(columns=supply).sum(axis=1) - io[supply].sum(axis=1)
     assert sales[goods].to_numpy() == pytest.approx(io[goods].sum().to_numpy())
+
+
+@pytest.mark.parametrize("maker", ["x", "a"])
+def test_a_fall_in_stocks_and_a_tax_paid_straight_to_government_survive_the_matrix(maker):
+    flows = {
+        ("lab", maker): 90, ("hh", "lab"): 90, ("x", "hh"): 95, ("gov", "x"): 10, ("x", "gov"): 10,
+        ("x", "stocks"): -5, ("stocks", "hh"): -5,
+    }  # fmt: skip
+    roles = {"x": "sector", "lab": "labor", "hh": "household", "gov": "government"}
+    roles |= {"stocks": "stock_change"}
+    if maker == "a":
+        flows["a", "x"], roles["a"], roles["x"] = 90, "activity", "commodity"
+    sam = from_flows(flows, roles)
+    back = convert(convert(sam, "matrix"), "sam", roles)
+    assert [back.gdp(), back.to_frame().loc["x", "stocks"]] == pytest.approx([100, -5])
 
 
 def test_converting_files(cli, tmp_path):

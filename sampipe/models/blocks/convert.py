@@ -17,11 +17,13 @@ from sampipe.errors import DataError, InputError, amount, listing, unknown
 from sampipe.files.grid import Grid, read_grid
 from sampipe.files.records import TableLike, read_records
 from sampipe.sam import SAM, Ledger
+from sampipe.sam.gdp import government_sells
 from sampipe.sam.matrix import BALANCE_TOLERANCE, AccountsLike
 from sampipe.sam.roles import (
     ACCUMULATION,
     FACTORS,
     GOODS,
+    GOVERNMENTS,
     INDIRECT_TAXES,
     INSTITUTIONS,
     MARGINS,
@@ -37,6 +39,7 @@ FORMS = ("sam", "io", "matrix")
 
 _MARKETS = (*GOODS, *MARGINS, *FACTORS, *TAXES, *OUTSIDE)
 _CONSUMERS = (*INSTITUTIONS, *ACCUMULATION)
+_BUYERS_ONLY = (*GOVERNMENTS, *ACCUMULATION)
 _SUPPLY = (*OUTSIDE, *PRODUCT_TAXES, *MARGINS)  # what a sector pays as a commodity
 
 
@@ -121,6 +124,7 @@ def _to_matrix(sam: SAM) -> pd.DataFrame:
     # A line is (its place in the matrix, its account, its name).
     cells: dict[tuple[tuple[int, int, str], ...], float] = defaultdict(float)
     alone = len(sam.at("household")) == 1
+    supply = _SUPPLY if government_sells(sam) else (*_SUPPLY, *GOVERNMENTS)
 
     def own(k: int) -> tuple[int, int, str]:
         late = 7 if sam.roles[k] in _CONSUMERS else sam.roles[k] not in PRODUCTION
@@ -134,7 +138,7 @@ def _to_matrix(sam: SAM) -> pd.DataFrame:
     for i, j in np.argwhere(flows).tolist():
         (seller, buyer), value = (sam.roles[i], sam.roles[j]), flows[i, j]
         market, column, source = own(i), own(j), None
-        if buyer in GOODS and seller in _SUPPLY:
+        if seller in {"sector": _SUPPLY, "commodity": supply}.get(buyer, ()):
             imported = seller in (*OUTSIDE, "import_tax", "margin_import")
             place, kind = (3, "Imports") if imported else (4, "Supply")
             source, column = own(j), made_up(place, j, f"{kind} of {sam.names[j]}")
@@ -206,6 +210,10 @@ def _from_matrix(table: TableLike, accounts: AccountsLike | None) -> SAM:
     primary = np.isin(roles[markets], (*FACTORS, *TAXES))[:, None]
     pays = (primary & np.isin(roles[agents], PRODUCERS)) | (values < 0)
     pays &= ~(np.isin(roles[markets], INDIRECT_TAXES)[:, None] & (roles[agents] == "government"))
+    # What a final buyer supplies of a good, as when stocks fall, is a negative purchase.
+    pays |= (roles[markets] == "sector")[:, None] & np.isin(roles[agents], _CONSUMERS)
+    pays |= (roles[markets] == "commodity")[:, None] & np.isin(roles[agents], _BUYERS_ONLY)
+    pays |= np.isin(roles[markets], INDIRECT_TAXES)[:, None] & np.isin(roles[agents], ACCUMULATION)
     ledger.values[np.ix_(markets, agents)] -= values * pays
     ledger.values[np.ix_(agents, markets)] += (values * ~pays).T
     np.fill_diagonal(ledger.values, 0)

@@ -26,6 +26,7 @@ from sampipe.models.elasticities import Elasticities, Elasticity
 from sampipe.models.fit import refuse
 from sampipe.models.model import Closure, Shocks
 from sampipe.models.shocks import parse_shocks
+from sampipe.models.standard.calibration import ratio
 from sampipe.models.symbols import Dimension, Index, Symbol, Unit
 from sampipe.sam import SAM
 from sampipe.sam.roles import FACTORS, MARGINS
@@ -61,10 +62,6 @@ _TREASURIES = {"tm": "import_tax", "te": "export_tax", "tq": "sales_tax", "ta": 
 @cache
 def _template() -> dict[str, Any]:
     return read_yaml(Path(__file__).with_name("generated.yaml"))
-
-
-def _ratio(top: Array, bottom: Array) -> Array:
-    return np.divide(top, bottom, out=np.zeros(len(top)), where=bottom != 0)
 
 
 def _data(sam: SAM) -> dict[str, tuple[Any, str]]:
@@ -120,10 +117,10 @@ def _data(sam: SAM) -> dict[str, tuple[Any, str]]:
         "HOME_MARGIN(margin, commodity)": (margins("margin_domestic"), "margin on home sales"),
         "IMPORT_MARGIN(margin, commodity)": (margins("margin_import"), "margin on imports"),
         "EXPORT_MARGIN(margin, commodity)": (margins("margin_export"), "margin on exports"),
-        "tm(commodity)": (_ratio(paid("import_tax"), imports), ""),
-        "te(commodity)": (_ratio(paid("export_tax"), exports), ""),
-        "tq(commodity)": (_ratio(paid("sales_tax"), supply), ""),
-        "ta(activity)": (_ratio(taxes, make.sum(axis=1)), ""),
+        "tm(commodity)": (ratio(paid("import_tax"), imports), ""),
+        "te(commodity)": (ratio(paid("export_tax"), exports), ""),
+        "tq(commodity)": (ratio(paid("sales_tax"), supply), ""),
+        "ta(activity)": (ratio(taxes, make.sum(axis=1)), ""),
         "pwm(commodity)": (1, ""),
         "pwe(commodity)": (1, ""),
         "alphava(activity)": (1, ""),
@@ -192,7 +189,7 @@ class _SamAccounts(Accounts):
         e, mix = point.economy, self.plan.places("PARM")
         final = self._sam.block(["commodity"], BUYERS)
         mine = (e.owners == self.plan.places("WEL")[0]) * point.flows.quantities
-        grown = _ratio(e.count(e.goods, mine)[mix], final.sum(axis=1))
+        grown = ratio(e.count(e.goods, mine)[mix], final.sum(axis=1))
         return final * (np.where(final.sum(axis=1) > 0, grown, 1.0) * prices.state[mix])[:, None]
 
     def final_demand(
