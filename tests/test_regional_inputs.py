@@ -215,7 +215,11 @@ def test_an_invalid_closure_is_refused_with_the_reason(closure, message):
 
 @pytest.mark.parametrize(
     ("elasticities", "message"),
-    [({"xed": 5}, "must be negative"), ({"sigma_output_aggregation": 0}, "Make it positive")],
+    [
+        ({"xed": 5}, "must be negative"),
+        ({"sigma_output_aggregation": 0}, "Make it positive"),
+        (pd.DataFrame([{"parameter": "efac", "factor": 7001, "value": 2}]), "unknown factor.*CAP"),
+    ],
 )
 def test_impossible_elasticities_are_refused(elasticities, message):
     with pytest.raises(sp.SampipeError, match=message):

@@ -220,6 +220,8 @@ def test_defaults_are_stated(invented):
         ({"sectors": SECTORS.assign(depr=5)}, "Write 5% as 0.05"),
         ({"sectors": SECTORS.assign(kish=-1)}, "zero or more"),
         ({"sectors": SECTORS.assign(capital=1e6)}, "in the SAM's units"),
+        ({"sectors": SECTORS.assign(capital=0.5)}, "far too small"),
+        ({"capital_composition": pd.DataFrame({"farm": 100}, ["cloth", "serv"])}, "Transpose"),
         ({"sectors": SECTORS.iloc[1:]}, "a_farm"),
         ({"depreciation": 0.05}, "also given in another table"),
         ({"investment_shares": SECTORS[["sector", "lab"]]}, "no column to use"),

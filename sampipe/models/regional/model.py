@@ -34,7 +34,9 @@ def calibrate(
 ) -> RegionalModel:
     formed = to_model_form(sam)
     sets = Sets(formed)
-    dropped = sorted({*sam.names} - {*formed.names})
+    # Capital accounts are joined, not dropped, so a row about one must not be passed over.
+    joined = {sam.names[i] for i in sam.at("capital") if sam.values[i].any()}
+    dropped = sorted({*sam.names} - {*formed.names} - joined)
     table = RegionalElasticities(elasticities, ELASTICITIES, dropped)
     calibration = Calibration(sets, table, factor_quantities)
     for assumption in table.assumptions:

@@ -194,6 +194,12 @@ class Calibration:
                 f"{capital.NET_RETURN:.0%} a year after depreciation."
             )
         worn, income = used[k.capital].sum(axis=0) @ b.depr, payments[k.capital].sum()
+        if not guessed.any() and (stock := used[k.capital].sum()) < income / 2:
+            raise DataError(
+                f"The capital stock is {amount(stock)}, but earns {amount(income)} in a year, so "
+                "its depreciation would be far too small. Give capital stocks as values in the "
+                "SAM's units."
+            )
         if worn >= income:
             raise DataError(
                 f"Depreciation would be {amount(worn)}, more than all capital income of "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any, Literal
 
 import numpy as np
@@ -15,7 +16,7 @@ from sampipe.models.model import Closure
 from sampipe.models.square import Closed, Equation
 from sampipe.models.standard import closure as standard
 from sampipe.models.standard.sets import Sets
-from sampipe.models.symbols import Dimension, Index, Namespace
+from sampipe.models.symbols import Index, Namespace
 from sampipe.sam import SAM
 
 _SHARES = ("INVSHR", "GOVSHR")
@@ -131,8 +132,8 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
     resolved = settings.model_dump() | {
         "savings_investment": investment,
         "factors": dict(zip(s.F.labels, markets.tolist(), strict=True)),
-        "savers": _names(s.INS, savers),
-        "taxpayers": _names(s.INS, taxpayers),
+        "savers": list(compress(s.INS.labels, savers)),
+        "taxpayers": list(compress(s.INS.labels, taxpayers)),
     }
     words = [f"{_MEANINGS[rule]} ({rule})." for rule in rules]
     words += standard.markets_in_words(resolved, free)
@@ -148,10 +149,6 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
         _HINTS,
         {"taxpayers": 1.0 * taxpayers, "savers": 1.0 * savers, "specific": specific},
     )
-
-
-def _names(dimension: Dimension, chosen: NDArray[np.bool_]) -> list[str]:
-    return [dimension.labels[i] for i in np.flatnonzero(chosen)]
 
 
 def _equations(s: Sets, k: Namespace, specific: NDArray[np.bool_]) -> dict[str, Equation]:

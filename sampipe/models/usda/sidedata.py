@@ -139,7 +139,7 @@ def headings(grid: Grid) -> list[str]:
 def _records(
     table: Any, what: str, activities: Dimension, known: Sequence[str], factors: Mapping[str, int]
 ) -> list[Record]:
-    if isinstance(table, int | float) or (isinstance(table, str) and _is_number(table)):
+    if isinstance(table, int | float | np.number) or (isinstance(table, str) and _is_number(table)):
         table = dict.fromkeys(activities.labels, table)
     if isinstance(table, Mapping | pd.Series):
         table = pd.DataFrame(list(table.items()), columns=["sector", what])
@@ -205,13 +205,13 @@ def read_composition(table: TableLike, sectors: Sectors) -> Array:
     matrix = np.nan_to_num(matrix)
     if not matrix.any():
         raise InputError(f"{grid.source} has no shares. Give goods in rows, activities in columns.")
-    if _adds_to_one(matrix.sum(axis=1)) and not _adds_to_one(matrix.sum(axis=0)):
+    if _are_shares(matrix.sum(axis=1)) and not _are_shares(matrix.sum(axis=0)):
         raise InputError(
-            f"{grid.source}: the rows add to 1 and the columns do not. Transpose the table, so "
+            f"{grid.source}: the rows add to 100% and the columns do not. Transpose the table, so "
             "that each column holds the goods in one activity's capital."
         )
     return matrix
 
 
-def _adds_to_one(sums: Array) -> bool:
-    return bool(np.allclose(sums[sums != 0], 1, atol=0.01))
+def _are_shares(sums: Array) -> bool:
+    return any(np.allclose(sums[sums != 0], whole, rtol=0.01) for whole in (1, 100))
