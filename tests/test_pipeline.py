@@ -118,3 +118,12 @@ def test_help_imports_nothing_heavy():
 
 def test_the_checkouts_dvc_yaml_is_current():
     assert yaml.safe_load((ROOT / "dvc.yaml").read_text()) == dvc.pipeline(open_project(ROOT))
+
+
+def test_every_faulty_scenario_is_named_and_a_warning_is_given_once(cli, project):
+    edit(project / "params.yaml", "model: standard", "model: standard\n  options: {agriculture: x}")
+    edit(project / "model/scenarios.yaml", "target: tariff", "target: tarif")
+    edit(project / "model/scenarios.yaml", "receiver: hhtrn", "receiver: hhtr")
+    code, said = cli("run")
+    assert (code, said.count("does not use agriculture")) == (2, 1)
+    assert ("'tarif'" in said, "'hhtr'" in said) == (True, True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -51,7 +52,12 @@ def calibrated(project: Project) -> Model:
         inputs = {name: project.path(file) for name, file in settings.data.items()}
         given = {"elasticities": project.optional(settings.elasticities), **settings.options}
         sam = project.load_sam(BALANCED)
-        project.memory["model"] = registry.calibrate(sam, settings.model, **given | inputs)
+        with warnings.catch_warnings(record=True) as heard:
+            project.memory["model"] = registry.calibrate(sam, settings.model, **given | inputs)
+        listed = {step.reason for step in project.memory["model"].sam.history}  # by `run`
+        for warning in heard:
+            if str(warning.message) not in listed:
+                warnings.warn(warning.message, stacklevel=2)
     model: Model = project.memory["model"]
     return model
 

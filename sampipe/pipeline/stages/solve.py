@@ -52,11 +52,14 @@ def solve_scenario(model: Model, scenario: Scenario) -> Solution:
 def solve_all(project: Project, scenarios: Mapping[str, Scenario]) -> Iterator[str]:
     """Solve and store each scenario. Those that fail are noted in `memory["failures"]`."""
     model = calibrated(project)
+    faults = []
     for name, scenario in scenarios.items():
         try:
             check_scenario(model, scenario)
         except InputError as error:
-            raise InputError(f"{SCENARIOS}, scenario {name}, {error}") from None
+            faults.append(f"{SCENARIOS}, scenario {name}, {error}")
+    if faults:
+        raise InputError("\n".join(faults))
     for name, scenario in scenarios.items():
         folder = project.path(runs.RUNS) / name
         try:
