@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import ROOT, ZIMBABWE, from_flows, shared, shuffled
+from support import ROOT, ZIMBABWE, circulate, from_flows, shared, shuffled
 
 import sampipe as sp
 
@@ -74,6 +74,36 @@ def test_imports_leak_from_the_direct_effect(invented):
     assert impact.loc["direct", "output"] == pytest.approx(5)
 
 
+def test_spending_on_a_constrained_sector_warns_and_linkages_ignore_it(textbook):
+    found = sp.multipliers(textbook, constrained=["y"])
+    with pytest.warns(sp.SampipeWarning, match="a rise in that supply"):
+        found.impact({"y": 1})
+    pd.testing.assert_frame_equal(found.linkages(), sp.multipliers(textbook).linkages())
+
+
+def test_in_a_closed_economy_all_spending_ends_as_value_added(textbook):
+    roles = {"payroll": "factor_tax", "gov": "government"}
+    sam = circulate(textbook, (50, "x", "s"), (30, "y", "payroll", "gov"), roles=roles)
+    np.testing.assert_allclose(sp.multipliers(sam).to_frame()["value_added"], 1)
+
+
+def test_negative_margins_and_imports_give_the_multipliers_of_positive_ones(invented):
+    usual = invented.to_frame()
+    signed, margins = usual.copy(), ["m_domestic", "m_import"]
+    signed.loc[margins, "c_serv"] -= usual.loc["c_serv", margins]
+    signed.loc["c_serv", margins] = 0
+    signed.loc["c_ore", "row"] -= 3
+    signed.loc["row", "c_ore"] -= 3
+    one, two = (sp.multipliers(sp.SAM.from_frame(x, invented.accounts)) for x in (usual, signed))
+    pd.testing.assert_frame_equal(one.to_frame(), two.to_frame())
+    assert "Negative imports count as exports: c_ore -3" in repr(two)
+
+
+def test_households_that_no_income_reaches_warn(textbook):
+    with pytest.warns(sp.SampipeWarning, match="no induced effect"):
+        sp.multipliers(textbook, "sam", endogenous=["household"])
+
+
 def test_faults(invented):
     with pytest.raises(sp.DataError, match="infinite"):
         sp.multipliers(invented, "sam", endogenous=sorted(set(invented.roles)))
@@ -81,6 +111,10 @@ def test_faults(invented):
         sp.multipliers(invented, "type 2")
     with pytest.raises(sp.InputError, match="leaves out a_plot"):
         sp.multipliers(invented, jobs={"farm": 1})
+    with pytest.raises(sp.InputError, match="negative"):
+        sp.multipliers(invented, jobs={"farm": -1})
+    with pytest.raises(sp.InputError, match="is no sector"):
+        sp.multipliers(invented, constrained=["rural"])
 
 
 def test_the_command(cli):

@@ -55,6 +55,8 @@ def multipliers(
         household_income=household_income,
     )
     table = found.impact(_spending(impact)) if impact else found.to_frame()
+    if impact:
+        print(found._heading())
     print(table.to_string(index=False, float_format="{:,.3f}".format) if impact else found)
     if output:
         store.write_bytes(output, store.csv_bytes(table))

@@ -22,7 +22,8 @@ def leontief_inverse(coefficients: Array) -> Array:
     if not np.abs(inverse).max() < _LARGEST_MULTIPLIER or (inverse.diagonal() <= 0).any():
         raise DataError(
             "The multipliers are infinite: money never leaves the endogenous accounts. Leave out "
-            "at least one of government, saving and the rest of the world, or use type1."
+            "at least one of government, saving and the rest of the world, or use type1. If "
+            "you gave household_income, check that it is in the units of the SAM."
         )
     return np.asarray(inverse, dtype=float)
 

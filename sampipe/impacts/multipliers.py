@@ -17,9 +17,18 @@ from sampipe.files.documents import Section, checked
 from sampipe.files.records import TableLike, read_records
 from sampipe.impacts.algebra import Array, ghosh_inverse, leontief_inverse, pyatt_round
 from sampipe.sam import SAM, Ledger
-from sampipe.sam.roles import FACTORS, GOVERNMENTS, MARGINS, PRIVATE, PRODUCTION
+from sampipe.sam.roles import (
+    ACCUMULATION,
+    FACTORS,
+    INSTITUTIONS,
+    MARGINS,
+    PRIVATE,
+    PRODUCT_TAXES,
+    PRODUCTION,
+    TAXES,
+)
 from sampipe.sam.sectors import sector_names
-from sampipe.transforms import reshape
+from sampipe.transforms import repair, reshape
 
 Names = Annotated[list[str], BeforeValidator(lambda x: [x] if isinstance(x, str | int) else x)]
 Mask = NDArray[np.bool_]
@@ -29,8 +38,14 @@ _KINDS = {
     "type2": ("Type II", ("labor", "household")),
     "sam": ("SAM", (*FACTORS, *PRIVATE)),
 }
-_PRODUCTION_TAXES = ("activity_tax", "value_added_tax", "tax")
+_VALUE_ADDED = (
+    *FACTORS,
+    *INSTITUTIONS,
+    *ACCUMULATION,
+    *(x for x in TAXES if x not in PRODUCT_TAXES),
+)
 _GAP_WORTH_A_WARNING = 0.01
+_NOTHING = 1e-12
 
 
 class Options(Section):
@@ -54,7 +69,12 @@ class Multipliers:
         _warn_of_gaps(sam)
         ledger = Ledger(sam, "multipliers")
         reshape.split_sectors(ledger)
-        self._sam = sam = ledger.finish()
+        # Left as they are, these would make a good's domestic share more than the whole.
+        repair.negative_margins(ledger)
+        repair.negative_trade(ledger)
+        self._sam = ledger.finish()
+        steps, sam = self._sam.history[len(sam.history) :], self._sam
+        self._repairs = [step.reason for step in steps if step.kind == "assumption"]
         self._options, self._roles = options, np.array(sam.roles)
         self._totals = totals = sam.values.sum(axis=0)
         self._industries = (self._roles == "activity") & (totals > 0)
@@ -69,9 +89,10 @@ class Multipliers:
         if options.kind == "type2":
             self._pay_wages_inside()
         # A constrained account gets no extra orders: imports, or fewer exports, meet them.
-        for name in options.constrained:
-            self._coefficients[self._find(name, "constrained")] = 0
+        self._unconstrained, self._constrained = self._coefficients, self._fixed_supply()
+        self._coefficients = self._coefficients * ~self._constrained[:, None]
         self._matrix = self._inverse(self._inside)
+        self._warn_of_idle_households()
 
     def _find(self, name: str, where: str) -> int:
         """An account. A sector's name means its activity."""
@@ -92,6 +113,29 @@ class Multipliers:
             is_role = name not in self._sam.position and (name in roles or name == "sector")
             inside[roles == name if is_role else self._find(name, "endogenous")] = True
         return inside
+
+    def _fixed_supply(self) -> Mask:
+        fixed = np.zeros(len(self._roles), dtype=bool)
+        for name in self._options.constrained:
+            fixed[account := self._find(name, "constrained")] = True
+            if self._roles[account] not in PRODUCTION:
+                raise InputError(
+                    f"constrained: '{name}' is no sector, activity or commodity. To keep it from "
+                    "responding, leave it out of `endogenous`."
+                )
+        return fixed
+
+    def _warn_of_idle_households(self) -> None:
+        households = self._inside & (self._roles == "household")
+        earned = self._matrix[np.ix_(households, self._industries)]
+        if households.any() and np.abs(earned).max() < _NOTHING:
+            warnings.warn(
+                "No income from production reaches the endogenous households, so they add no "
+                "induced effect. Check that the factors that pay them are endogenous, and for "
+                "type2 that some have the role labor.",
+                SampipeWarning,
+                stacklevel=4,
+            )
 
     def _replace_household_income(self, totals: Array) -> None:
         income = self._options.household_income
@@ -125,7 +169,7 @@ class Multipliers:
 
         measures = {
             "output": 1.0 * (self._roles == "activity"),
-            "value_added": paid_to(*FACTORS, *PRIVATE, *GOVERNMENTS, *_PRODUCTION_TAXES),
+            "value_added": paid_to(*_VALUE_ADDED),
             "income": paid_to("labor"),
         }
         if jobs is not None:
@@ -142,6 +186,8 @@ class Multipliers:
             if self._roles[account] != "activity" or not np.isnan(count[account]):
                 raise InputError(f"{row.place}: this is no industry, or it is listed twice.")
             count[account] = row.number("jobs")
+            if count[account] < 0:
+                raise InputError(f"{row.place}: the number of jobs is negative. Correct it.")
         if len(lacking := np.flatnonzero(self._industries & np.isnan(count))):
             names = listing(self._sam.names[i] for i in lacking)
             raise InputError(f"The jobs table leaves out {names}. Add them, with 0 for no jobs.")
@@ -180,7 +226,9 @@ class Multipliers:
     def linkages(self) -> pd.DataFrame:
         """Backward (Leontief) and forward (Ghosh) linkages of Type I. The average is 1."""
         chosen = self._industries
-        leontief = self._inverse(np.isin(self._roles, PRODUCTION))[np.ix_(chosen, chosen)]
+        production = np.isin(self._roles, PRODUCTION)
+        leontief = leontief_inverse(self._unconstrained[np.ix_(production, production)])
+        leontief = leontief[np.ix_(chosen[production], chosen[production])]
         sums = leontief.sum(axis=0), ghosh_inverse(leontief, self._totals[chosen]).sum(axis=1)
         backward, forward = (x / x.mean() for x in sums)
         key = (backward > 1) & (forward > 1)
@@ -211,6 +259,13 @@ class Multipliers:
         for name, value in checked(_Spending, {"spending": spending}, "impact").spending.items():
             if not self._inside[account := self._find(name, "impact")]:
                 raise InputError(f"impact: '{name}' is not endogenous, so it spends nothing on.")
+            if self._constrained[account]:
+                warnings.warn(
+                    f"impact: the supply of '{name}' is fixed, so the amount is taken as a rise "
+                    "in that supply. New demand for it alone would have no effect.",
+                    SampipeWarning,
+                    stacklevel=2,
+                )
             injection[account] += value
         channels = np.isin(self._roles, ["commodity", *MARGINS])
         bought = self._coefficients @ (self._inverse(channels) @ injection) + injection
@@ -237,9 +292,9 @@ class Multipliers:
         sam, others = self._sam, self._inside & ~np.isin(self._roles, PRODUCTION)
         also = "".join(f", {sam.names[i]}" for i in np.flatnonzero(others))
         fixed = self._options.constrained
-        return f"{_KINDS[self._options.kind][0]} multipliers. Endogenous: production{also}." + (
-            f" Supply is fixed in {listing(fixed)}." if fixed else ""
-        )
+        said = [f"{_KINDS[self._options.kind][0]} multipliers. Endogenous: production{also}."]
+        said += [f"Supply is fixed in {listing(fixed)}."] if fixed else []
+        return " ".join([*said, *self._repairs])
 
     def _of_industries(self) -> pd.DataFrame:
         return self.to_frame().query("role == 'activity'").drop(columns="role")

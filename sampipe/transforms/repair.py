@@ -37,10 +37,17 @@ def repair(ledger: Ledger) -> None:
 
 
 def _flip_negatives(
-    ledger: Ledger, rows: Sequence[str], columns: Sequence[str], axis: int, reason: str
+    ledger: Ledger,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    axis: int,
+    reason: str,
+    only: NDArray[np.bool_] | None = None,
 ) -> None:
-    """Enter each negative payment as a positive one the other way."""
+    """Enter each negative payment as a positive one the other way, in all or `only` some rows."""
     negative = np.minimum(ledger.block(rows, columns), 0)
+    if only is not None:
+        negative[~only] = 0
     if negative.any():
         receivers, payers = ledger.at(*rows), ledger.at(*columns)
         found = cases(ledger, (payers, receivers)[axis], negative.sum(axis=axis))
@@ -60,9 +67,9 @@ def negative_trade(ledger: Ledger) -> None:
 
 def negative_margins(ledger: Ledger) -> None:
     """Supply tables show who provides a margin as a negative entry in the margin's own row."""
-    if not ledger.block(["commodity"], MARGINS).any():
-        reason = "Negative margins count as sales of margin services"
-        _flip_negatives(ledger, MARGINS, ["commodity"], 0, reason)
+    buys_nothing = ~ledger.block(["commodity"], MARGINS).any(axis=0)
+    reason = "Negative margins count as sales of margin services"
+    _flip_negatives(ledger, MARGINS, ["commodity"], 0, reason, buys_nothing)
 
 
 def negative_factor_payments(ledger: Ledger) -> None:
