@@ -43,6 +43,11 @@ FAULTS = {
     "enterprises buy": [(2, "firm", "c_serv", "a_shop", "cap")],
     "handed abroad": [(1, "t_import", "row", "c_food")],
     "Direct taxes from abroad": [(1, "row", "t_direct", "gov")],
+    "hand straight to": [
+        (1, "c_food", "t_import", "rural"),
+        (1, "c_food", "t_sales", "t_direct", "gov"),
+    ],
+    "taken to be factor tax": [(1, "cap", "t_activity", "gov", "c_serv", "a_shop")],
     "institutions sell": [(2, "c_food", "rural"), (1, "c_serv", "gov")],
     "Subsidies are netted": [(1, "t_activity", "a_farm")],
     "negative tax": [(1, "gov", "a_farm", "t_activity")],
@@ -124,3 +129,8 @@ def test_tax_on_government_purchases_is_in_gdp_and_a_subsidy_is_not(invented):
         invented, (3, "gov", "aid", "a_farm", "land", "rural"), roles={"aid": "activity_tax"}
     )
     assert [funded.gdp(), funded.gdp("spending")] == pytest.approx([invented.gdp()] * 2)
+
+
+def test_a_tax_on_falling_stocks_follows_the_falls(invented):
+    falls = circulate(invented, (-9, "s_i", "stocks", "c_food", "row"))
+    assert_modelled(circulate(falls, (-1, "s_i", "stocks", "t_sales", "gov")))

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import values
+from support import circulate, from_flows, values
 
 import sampipe as sp
 from sampipe.sam.history import adjustments
@@ -82,6 +82,8 @@ def test_an_unbalanced_sam_is_refused(zimbabwe):
         ({"target": "pwm", "multiply": 0}, "must stay above 0"),
         ({"target": "EXR", "multiply": 1.1}, "ROW-2"),
         ({"target": "QA", "multiply": 1.1}, "worked out by the model"),
+        ({"target": "sigma_va", "set": 1}, "elasticities table"),
+        ({"target": "GADJ", "set": -1}, "at zero or above"),
     ],
 )
 def test_faulty_shocks(model, shock, message):
@@ -107,6 +109,54 @@ def test_faulty_closures(model, closure, message):
 def test_a_shock_that_changes_nothing_warns(model):
     with pytest.warns(sp.SampipeWarning, match="changes nothing"):
         model.solve([{"target": "qdst", "at": {"commodity": "c_serv"}, "multiply": 2}])
+
+
+@pytest.mark.parametrize(
+    ("shock", "message"),
+    [
+        ({"target": "savings_rate", "add": 0.02}, "closure undoes them"),
+        ({"target": "tm", "at": {"commodity": "serv"}, "set": 2.5}, "write 2.5% as 0.025"),
+        ({"target": "pwm", "at": {"commodity": "food"}, "set": 1}, "base is not 1"),
+        ({"target": "qbarg", "add": 1}, "the base PQ"),
+        ({"target": "transfer", "at": {"payer": "gov"}, "add": 1}, "the base CPI"),
+        ({"target": "transfer", "at": {"receiver": "rural"}, "add": 1}, "Name a payer"),
+    ],
+)
+def test_a_shock_that_is_easy_to_misread_warns(model, shock, message):
+    with pytest.warns(sp.SampipeWarning) as caught:
+        solution = model.solve([shock])
+    assert message in " ".join(solution.warnings)
+    assert len(caught) == len(solution.warnings)
+
+
+def test_scaling_a_net_transfer_warns(invented, model):
+    shock = {"target": "transfer", "at": {"receiver": "rural", "payer": "gov"}, "multiply": 1.1}
+    assert not model.solve([shock]).warnings
+    # The household's tax is entered as a payment to government, so the net transfer is negative.
+    taxed = circulate(invented, (20, "rural", "gov", "c_serv", "a_shop", "lab"))
+    with pytest.warns(sp.SampipeWarning, match=r"gov pays rural [\d.]+, but -[\d.]+ net"):
+        sp.calibrate(taxed).solve([shock])
+
+
+def test_a_shock_to_something_with_no_part_to_play_is_refused(model):
+    wage = {"target": "wage", "at": {"factor": "cap"}, "multiply": 1.2}
+    with pytest.raises(sp.InputError, match="cap is specific"):
+        model.solve([wage], {"factors": {"cap": "specific"}})
+    roles = {"x": "sector", "L": "labor", "home": "household"}
+    closed = sp.calibrate(from_flows({("L", "x"): 9, ("home", "L"): 9, ("x", "home"): 9}, roles))
+    with pytest.raises(sp.InputError, match="no imports or exports"):
+        closed.solve([{"target": "foreign_savings", "add": 1}])
+
+
+def test_a_base_that_is_no_solution_is_refused(invented):
+    # The firm's transfers cancel, so no shares of its disposable income can reproduce them.
+    dividends = invented.to_frame().loc[["rural", "urban"], "firm"]
+    cells = {("urban", "firm"): -dividends.sum(), ("s_i", "firm"): dividends.sum()}
+    sam = changed(invented, cells | {("s_i", "urban"): -dividends.sum()})
+    frame = sam.to_frame()
+    frame.loc["urban", "firm"] = -frame.loc["rural", "firm"]
+    with pytest.raises(sp.DataError, match=r"cannot reproduce this SAM.*income, for rural"):
+        sp.calibrate(sp.SAM.from_frame(frame, sam.accounts))
 
 
 def test_a_transfer_is_named_by_receiver_and_payer(model):
@@ -144,6 +194,8 @@ def test_the_most_specific_elasticity_wins_and_ties_are_errors(invented):
         sp.calibrate(invented, elasticities=table(*rows, ("", "urban", 0.9)))
     with pytest.raises(sp.InputError, match="Did you mean 'sigma_cet'"):
         sp.calibrate(invented, elasticities={"sigma_ce": 1})
+    with pytest.raises(sp.InputError, match="must be one number"):
+        sp.calibrate(invented, elasticities={"sigma_va": {"farm": 1}})
 
 
 def test_another_models_input_warns_and_a_misspelt_one_fails(invented):

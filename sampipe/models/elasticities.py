@@ -66,6 +66,13 @@ class Elasticities:
         self._changes = table.changes if isinstance(table, Changed) else ()
         table = table.table if isinstance(table, Changed) else table
         if isinstance(table, Mapping):
+            for name, value in table.items():
+                if not pd.api.types.is_scalar(value):
+                    raise InputError(
+                        f"elasticities: {name} must be one number. For values that differ by "
+                        "account, give a table with the columns parameter, value, and activity, "
+                        "commodity or household."
+                    )
             table = pd.DataFrame({"parameter": list(table), "value": list(table.values())})
         if table is not None:
             for record in read_records(table, "elasticities", ["parameter", "value"], _INDEXES):

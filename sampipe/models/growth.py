@@ -12,7 +12,8 @@ import pandas as pd
 
 from sampipe.engine.dual import Array
 from sampipe.errors import InputError
-from sampipe.models.shocks import Shock, Shocked, apply_shocks
+from sampipe.models.model import Shocks
+from sampipe.models.shocks import Shock, Shocked, apply_shocks, parse_shocks
 from sampipe.models.square import Closed, SquareModel
 from sampipe.models.symbols import Index, Namespace
 
@@ -62,6 +63,14 @@ class GrowingModel(SquareModel):
         moved._base = {**given, **solved, **{name: v[name] / level for name in closed.nominal}}
         moved._solvers = {}
         return moved
+
+    def _shock(self, shocks: Shocks, closed: Closed) -> Shocked:
+        done = Shocked(dict(self._base), {}, (), ())
+        for number, shock in enumerate(parse_shocks(shocks), 1):
+            done = followed_by(
+                done, self._shock_once(shock, f"shock {number}", done.values, closed)
+            )
+        return done
 
     def _shock_once(
         self, shock: Shock, label: str, values: Mapping[str, Array], closed: Closed

@@ -15,6 +15,15 @@ from sampipe.errors import InputError, amount, listing, unknown
 from sampipe.files.documents import Section, checked
 from sampipe.models.symbols import Symbol
 
+_LIKELY_PERCENT = 2.0  # a rate this large was more likely meant as a percentage
+_UNSHOCKABLE = {
+    "variable": ("worked out by the model under this closure", "Shock a parameter instead."),
+    "calibrated": (
+        "set when the model is calibrated",
+        "Shock a parameter instead, or give an elasticity in the elasticities table.",
+    ),
+}
+
 
 class Shock(Section):
     """One change to a parameter or a fixed variable, everywhere or `at` some members."""
@@ -97,16 +106,21 @@ def apply_shocks(
         if symbol.kind != "parameter":
             held = fixed.get(symbol.name, np.zeros(len(symbol.index), dtype=bool))[chosen]
             if not held.all():
-                remedy = hints.get(symbol.name, "Shock a parameter instead.")
+                why, remedy = _UNSHOCKABLE[symbol.kind]
                 raise InputError(
-                    f"{where}: {symbol.name_of(chosen[~held][0])}, {symbol.description}, is worked "
-                    f"out by the model under this closure, so it cannot be shocked. {remedy}"
+                    f"{where}: {symbol.name_of(chosen[~held][0])}, {symbol.description}, is {why}, "
+                    f"so it cannot be shocked. {hints.get(symbol.name, remedy)}"
                 )
         level = values[symbol.name].copy()
         level[chosen] = shock.applied_to(level[chosen])
         _check_bounds(symbol, level, chosen, where)
         if shock.multiply is not None and not values[symbol.name][chosen].any():
             warnings.append(f"{where} multiplies zero, so it changes nothing. Use add or set.")
+        if symbol.unit == "rate" and abs(rate := shock.add or shock.set or 0) >= _LIKELY_PERCENT:
+            warnings.append(
+                f"{where} is a rate of {amount(100 * rate)}%. Rates are fractions: write "
+                f"{amount(rate)}% as {amount(rate / 100)}."
+            )
         values[symbol.name] = level
         touched.setdefault(symbol.name, np.zeros(len(level), dtype=bool))[chosen] = True
         words.append(shock.in_words(symbol))
@@ -154,6 +168,8 @@ def _check_bounds(symbol: Symbol, level: Array, chosen: NDArray[np.intp], where:
     if len(outside):
         value = level[outside[0]]
         limit = f"above {amount(low)}" if value <= low else f"below {amount(high)}"
+        if value <= low and low == -np.finfo(float).tiny:
+            limit = "at zero or above"
         hint = " Rates are fractions: write 5% as 0.05." if symbol.unit == "rate" else ""
         raise InputError(
             f"{where}: {symbol.name_of(outside[0])} would be {amount(value)}, "

@@ -25,6 +25,10 @@ from sampipe.sam import SAM
 
 ACCOUNTS_TOLERANCE = 1e-8  # for Walras' law and the new SAM, relative to the flows involved
 _KEPT_CLOSURES = 4  # each keeps a factorised Jacobian
+_NO_EFFECT = (
+    "The shocks change no payment and no real total. Either they fall on flows that are zero, or "
+    "the closure undoes them, as when it adjusts the very rates that were shocked."
+)
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,9 @@ class SquareModel(Model):
         base = self.sam
         sam = SAM(self._flows(v), base.names, base.roles, base.descriptions, base.units, base.year)
         checks = self._verify(v, sam, outcome)
+        tables = self._tables(v)
+        if not notes and self._has_no_effect(shocked, sam, tables["gdp"]):
+            notes = (_NO_EFFECT,)
         for note in notes:
             warnings.warn(note, SampipeWarning, stacklevel=2)
         stated = tuple(shock.model_dump(exclude_defaults=True) for shock in parse_shocks(shocks))
@@ -107,12 +114,22 @@ class SquareModel(Model):
             self.name,
             Scenario(closed.settings, stated, closed.words, shocked.words),
             sam.noted("solve", f"Solved with the {self.name} model. {said}"),
-            self._tables(v),
+            tables,
             checks,
             notes,
             self._symbols,
             self._base,
             dict(v),
+        )
+
+    def _has_no_effect(self, shocked: Shocked, sam: SAM, gdp: pd.DataFrame) -> bool:
+        def same(before: Array, after: Array) -> bool:
+            return np.allclose(after, before, rtol=1e-9, atol=1e-12 * np.abs(before).max())
+
+        return (
+            any((shocked.values[name] != self._base[name]).any() for name in shocked.touched)
+            and same(gdp["base"].to_numpy(), gdp["real"].to_numpy())
+            and same(self.sam.values, sam.values)
         )
 
     def _check(self, shocks: Shocks, closure: Closure) -> None:
@@ -131,7 +148,8 @@ class SquareModel(Model):
         solver = self._solver(closed)
         outcome = solver.solve(given)
         if not outcome.solved:
-            raise SolveError(self._failure(outcome, solver.system, closed))
+            failure = self._failure(outcome, solver.system, closed)
+            raise SolveError("\n".join([failure, *(f"Also, {x}" for x in shocked.warnings)]))
         v = Namespace(solver.system.values(outcome.x, given))
         v.update({name: v[name] * level for name in closed.nominal})
         with np.errstate(all="ignore"):

@@ -140,9 +140,11 @@ def type_taxes(ledger: Ledger) -> None:
     """Give a kind to each tax that has none, or one its payer cannot pay. Needs one government."""
     government = ledger.account("government")
     for payers, kind, payable in _TAXPAYERS:
-        sources: Sequence[str] = ("tax", "factor_tax") if kind == "direct_tax" else ("tax",)
-        if kind in ("activity_tax", "sales_tax"):
-            sources = [*(tax for tax in TAXES if tax not in payable), "government"]
+        sources: Sequence[str] = [tax for tax in TAXES if tax not in payable]
+        if kind == "direct_tax":  # their indirect taxes are part of GDP
+            sources = ("tax", "factor_tax")
+        elif kind != "factor_tax":
+            sources = [*sources, "government"]
         if not ledger.block(sources, payers).any():
             continue
         rows, columns = ledger.at(*sources), ledger.at(*payers)

@@ -125,6 +125,17 @@ def foreign_taxes_through_government(ledger: Ledger) -> None:
             flows[receiver, taxes] -= moved.sum(axis=1)
 
 
+def revenue_through_government(ledger: Ledger) -> None:
+    _reroute(
+        ledger,
+        (*PRIVATE, *SAVING, *TAXES),
+        TAXES,
+        lambda: [ledger.account("government")],
+        "Revenue that tax accounts hand straight to households, enterprises, saving or each other "
+        "passes through government.",
+    )
+
+
 def product_taxes_onto_products(ledger: Ledger) -> None:
     """Indirect taxes that final buyers pay become taxes on what they buy."""
     buyers = (*INSTITUTIONS, *ACCUMULATION, *OUTSIDE)
@@ -140,7 +151,9 @@ def product_taxes_onto_products(ledger: Ledger) -> None:
         government = ledger.account("government")
         for buyer in ledger.at(*buyers):
             taxes = on_government if ledger.roles[buyer] in GOVERNMENTS else every
-            paid, bought = ledger.values[taxes, buyer], np.maximum(ledger.values[goods, buyer], 0)
+            paid, bought = ledger.values[taxes, buyer], ledger.values[goods, buyer]
+            if (bought > 0).any():  # else, as when all stocks fall, the tax follows the falls
+                bought = np.maximum(bought, 0)
             if paid.any() and bought.any():
                 tax = ledger.account(
                     "export_tax" if ledger.roles[buyer] in OUTSIDE else "sales_tax"

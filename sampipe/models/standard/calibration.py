@@ -246,13 +246,18 @@ class Calibration:
         received = self._cells(domestic, s.f)
         kept = received.sum(axis=0)
         fault = "a factor whose income reaches no domestic institution"
-        refuse(kept == 0, b.YF, [s.F.labels], fault, _AGGREGATE)
+        remedy = (
+            "It fixes payments abroad, and needs a domestic owner for any change in income. "
+            "Aggregate the factor with one that has such an owner."
+        )
+        refuse(kept == 0, b.YF, [s.F.labels], fault, remedy)
         b.shif = k.shif = received / kept
 
         b.YI, k.income_size = flows[s.i].sum(axis=1), np.abs(flows[s.i]).sum(axis=1)
         tax, saved = self._paid_to("direct_tax", s.i), flows[s.saving, s.i]
         nothing = np.minimum(np.abs(b.YI), np.abs(b.YI - tax)) <= _ROUNDING * k.income_size
-        refuse(nothing, b.YI, [s.INS.labels], "an institution with no net income", _AGGREGATE)
+        fault = "an institution with no income left after what it pays government and abroad"
+        refuse(nothing, b.YI, [s.INS.labels], fault, _AGGREGATE)
         b.tinsbar, b.mpsbar = tax / b.YI, saved / (b.YI - tax)
         passed_on = self._cells(s.i, s.i)
         disposable = passed_on.sum(axis=0)

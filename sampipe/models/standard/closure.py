@@ -171,7 +171,7 @@ def close(closure: Closure, sam: SAM, s: Sets, b: Namespace, k: Namespace) -> Cl
         fixed,
         settings.numeraire,
         ("CPI", "DPI", "EXR", "WF", "GSAV", "PDS", "PXAC", "PT", "YI"),
-        _HINTS,
+        _HINTS if k.trades else _HINTS | {"EXR": "With no trade, it has no part to play."},
         {"tins01": 1.0 * taxpayers, "mps01": 1.0 * savers, "specific": specific},
     )
 

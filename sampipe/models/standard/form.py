@@ -73,6 +73,7 @@ def to_model_form(sam: SAM) -> SAM:
     routes.income_through_owners(ledger)
     routes.capital_flows_through_saving(ledger)
     routes.foreign_taxes_through_government(ledger)
+    routes.revenue_through_government(ledger)
     for receivers, payers, reason in _NETTED:
         reshape.net(ledger, receivers, payers, reason)
     reshape.type_taxes(ledger)
@@ -90,3 +91,14 @@ def to_model_form(sam: SAM) -> SAM:
     formed = ledger.finish()
     require_explained(formed, PAYMENTS, "standard")
     return formed
+
+
+def gross_payments(formed: SAM) -> dict[tuple[str, str], float]:
+    """The payments that others were netted from, by receiver and payer, as they were before."""
+    reasons = {reason for _, _, reason in _NETTED}
+    return {
+        (receiver, payer): before
+        for step in reversed(formed.history)
+        if step.reason in reasons
+        for receiver, payer, before in step.changes[["row", "column", "before"]].to_numpy()
+    }

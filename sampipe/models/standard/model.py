@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from sampipe.engine.dual import Array, Vector
-from sampipe.errors import SolveError, amount, listing
+from sampipe.errors import DataError, SolveError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.models.elasticities import Elasticities, ElasticitiesLike
 from sampipe.models.growth import GrowingModel, Growth
 from sampipe.models.model import Closure
+from sampipe.models.shocks import Shock, Shocked
 from sampipe.models.square import Closed
 from sampipe.models.standard import accounts
 from sampipe.models.standard.calibration import ELASTICITIES, Calibration
+from sampipe.models.standard.cautions import cautions, refuse_idle
 from sampipe.models.standard.closure import close
 from sampipe.models.standard.equations import Equations
-from sampipe.models.standard.form import to_model_form
+from sampipe.models.standard.form import gross_payments, to_model_form
 from sampipe.models.standard.names import symbols
 from sampipe.models.standard.sets import Sets, find_sets
 from sampipe.models.symbols import Namespace
 from sampipe.sam import SAM
+
+_BASE_TOLERANCE = 1e-4  # far above rounding, even in a flow that is the difference of two others
 
 
 def calibrate(
@@ -45,6 +50,21 @@ def calibrate(
     return StandardModel(formed, sets, calibration.base, calibration.k)
 
 
+def _require_solved(residuals: Mapping[str, Array], closed: Closed) -> None:
+    """Refuse a calibration whose base is no solution: every result would mix in the error."""
+    failing = [
+        closed.equations[name].name_of(int(position))
+        for name, values in residuals.items()
+        for position in np.flatnonzero(~(np.abs(values) <= _BASE_TOLERANCE))
+    ]
+    if failing:
+        raise DataError(
+            "The model cannot reproduce this SAM. These equations do not hold in the base: "
+            f"{listing(failing, 5, '; ')}. Look for negative or cancelling cells in those "
+            "accounts, and aggregate or correct them."
+        )
+
+
 class StandardModel(GrowingModel):
     name = "standard"
 
@@ -57,13 +77,27 @@ class StandardModel(GrowingModel):
         self._equations = Equations(sets, given, constants)
         # The equations supply the variables that calibration did not need to name.
         derived = Namespace(given)
-        self._equations(derived, close(None, sam, sets, given, constants).switches)
+        closed = close(None, sam, sets, given, constants)
+        with np.errstate(all="ignore"):
+            _require_solved(self._equations(derived, closed.switches), closed)
         self._equations.details(derived)
         self._b = Namespace({**derived, **given, "WALRAS": np.zeros(1)})
         super().__init__(sam, symbols(sam, sets, constants), self._b)
 
     def _close(self, closure: Closure) -> Closed:
         return close(closure, self.sam, self._sets, self._b, self._k)
+
+    def _shock_once(
+        self, shock: Shock, label: str, values: Mapping[str, Array], closed: Closed
+    ) -> Shocked:
+        shocked = super()._shock_once(shock, label, values, closed)
+        ((name, touched),) = shocked.touched.items()
+        symbol, chosen = self._symbols[name], np.flatnonzero(touched)
+        where = f"{label} ({shock.target})"
+        refuse_idle(where, symbol, chosen, closed, self._k)
+        gross = gross_payments(self.sam) if name == "trnsfr" else {}
+        found = cautions(shock, symbol, chosen, self._b, self._k, gross)
+        return replace(shocked, warnings=(*shocked.warnings, *(f"{where} {x}" for x in found)))
 
     def _residuals(self, v: Namespace, closed: Closed) -> Mapping[str, Vector]:
         return self._equations(v, closed.switches)
