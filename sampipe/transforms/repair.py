@@ -67,7 +67,7 @@ def negative_trade(ledger: Ledger) -> None:
 
 def negative_margins(ledger: Ledger) -> None:
     """Supply tables show who provides a margin as a negative entry in the margin's own row."""
-    buys_nothing = ~ledger.block(["commodity"], MARGINS).any(axis=0)
+    buys_nothing = np.count_nonzero(ledger.block(["commodity"], MARGINS), axis=0) == 0
     reason = "Negative margins count as sales of margin services"
     _flip_negatives(ledger, MARGINS, ["commodity"], 0, reason, buys_nothing)
 
