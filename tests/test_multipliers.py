@@ -122,6 +122,7 @@ def test_the_command(cli):
     code, said = cli("multipliers", *files, "--kind", "sam", "--impact", "c_agr=100")
     assert code == 0
     assert "induced" in said
+    assert "write it like" in cli("multipliers", *files, "--impact", "100")[1]
 
 
 def test_scotland_published_multipliers():

@@ -66,8 +66,8 @@ def multipliers(
 def _spending(entries: list[str]) -> dict[str, float]:
     spending: dict[str, float] = {}
     for entry in entries:
-        account, _, amount = entry.rpartition("=")
         try:
+            account, amount = entry.rsplit("=", 1)
             spending[account] = spending.get(account, 0.0) + float(amount)
         except ValueError:
             raise sp.InputError(f"--impact {entry}: write it like farming=1500.5.") from None
