@@ -27,9 +27,10 @@ def test_derivatives_match_finite_differences(size):
         mixed = dual.dot(full, x * y) + dual.dot(thin, dual.exp(-y)) + dual.sum_by(x, groups, size)
         means = mean_by(dual.log(x), shares, groups, power) + mean_of_two(x, y, share, power)
         return {
-            "a": mixed / x - 2 / x + (1 - y) * z + x[groups] ** 1.5,
+            "a": mixed / x - 2 / x + (1 - y) * z + x[groups] ** 1.5 + 0 * y[groups],
             "b": dual.where(share > 0.5, x, y * z) + means + share * z,
-            "c": dual.total(x * x) / size - z,
+            "c": dual.total(dual.sum_by(x * y, groups % 2, 2) ** 2) / size**2 - z,
+            "none": (x + y)[groups < 0] + dual.sum_by(x[every], every, size)[groups < 0],
         }
 
     base = {"x": 1 + rng.random(size), "y": rng.normal(size=size), "z": np.ones(1)}

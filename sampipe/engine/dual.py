@@ -62,8 +62,10 @@ class Dual:
         """The derivatives, one row for each element."""
         dense: Matrix = None
         thin: Matrix = None
-        for matrix, scale in self._terms.values():
-            if len(self._terms) == 1 and np.all(scale == 1) and matrix.shape[0] == len(self):
+        # An elasticity of 0 leaves terms that count for nothing.
+        terms = [term for term in self._terms.values() if np.any(term[1])]
+        for matrix, scale in terms or self._terms.values():
+            if len(terms) == 1 and np.all(scale == 1) and matrix.shape[0] == len(self):
                 return matrix
             part = _scaled_rows(matrix, np.broadcast_to(scale, self.value.shape))
             if sparse.issparse(part):
@@ -122,6 +124,11 @@ class Dual:
 
     def __getitem__(self, index: Any) -> Dual:
         rows = np.atleast_1d(np.arange(len(self))[index])
+        if len(rows) == len(self) and (rows == np.arange(len(self))).all():
+            return self
+        if not len(rows):
+            width = next(iter(self._terms.values()))[0].shape[1]
+            return Dual.of(self.value[rows], np.zeros((0, width)))
         return Dual.of(self.value[rows], self.jacobian()[rows])
 
 
@@ -163,8 +170,16 @@ def sum_by(x: Vector, groups: NDArray[np.intp], size: int) -> Vector:
     if not isinstance(x, Dual):
         return value
     count = len(groups)
+    if count == size and (groups == np.arange(size)).all():
+        return x
     adder = sparse.csc_array((np.ones(count), groups, np.arange(count + 1)), shape=(size, count))
-    return Dual.of(value, adder.tocsr() @ x.jacobian())
+    if 2 * size > count or any(term.shape[0] != count for term, _ in x._terms.values()):
+        return Dual.of(value, adder.tocsr() @ x.jacobian())
+    parts = []  # as in `dot`, the weights are scaled rather than each term
+    for term, scale in x._terms.values():
+        adder.data[:] = scale
+        parts.append(Dual.of(value, adder.tocsr() @ term))
+    return with_slope(value, sum(parts[1:], parts[0]))
 
 
 def where(condition: NDArray[np.bool_], x: Vector, y: Vector) -> Vector:

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sampipe.sam.history import Kind, Step, changed_cells
 from sampipe.sam.matrix import SAM, positions
-
-# The rules ask for the same few roles hundreds of times.
-_positions = lru_cache(maxsize=256)(positions)
 
 
 class Ledger:
@@ -28,7 +24,7 @@ class Ledger:
         self._units, self._year, self._stage = sam.units, sam.year, stage
 
     def at(self, *roles: str) -> NDArray[np.intp]:
-        return _positions(tuple(self.roles), roles).copy()
+        return positions(self.roles, roles)
 
     def block(self, rows: Sequence[str], columns: Sequence[str]) -> NDArray[np.float64]:
         return self.values[np.ix_(self.at(*rows), self.at(*columns))]

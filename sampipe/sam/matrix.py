@@ -6,7 +6,7 @@ import difflib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -214,6 +214,11 @@ class SAM:
 
 
 def positions(roles: Sequence[str], wanted: Sequence[str]) -> NDArray[np.intp]:
+    return _positions(tuple(roles), tuple(wanted)).copy()
+
+
+@lru_cache(maxsize=256)  # a calibration asks for the same few roles hundreds of times
+def _positions(roles: tuple[str, ...], wanted: tuple[str, ...]) -> NDArray[np.intp]:
     return np.array([i for i, role in enumerate(roles) if role in wanted], dtype=np.intp)
 
 
