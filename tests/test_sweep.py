@@ -232,3 +232,26 @@ def test_draws_that_the_model_does_not_use_are_not_shown_as_certainty(invented):
     tariff = {"tariff": {"shocks": [{"target": "TM2", "add": 0.1}]}}
     assert "moved no result" in repr(sp.sweep(invented, tariff, "blocks", calibrate=blocks, **plan))
     assert "moved no result" not in repr(sp.sweep(invented, FREE_TRADE, **plan))
+
+
+@pytest.mark.parametrize(
+    ("model", "target", "each"),
+    [("blocks", "sigma_armington", "commodity"), ("gama", "capital_supply", "factor")],
+)
+def test_each_draws_the_members_that_the_elasticity_has(zimbabwe, model, target, each):
+    vary = [{"target": target, "each": each, "set": {"uniform": [0.5, 3]}}]
+    dearer = {"dearer": {"shocks": [{"target": "import_price", "multiply": 1.1}]}}
+    done = sp.sweep(zimbabwe, dearer, model, draws=2, vary=vary, workers=1)
+    assert done.cases["solved"].all()
+    assert done.summary["sd"].max() > 1e-3
+
+
+def test_elasticities_from_a_sectors_table_are_drawn_too(zimbabwe):
+    goods = [zimbabwe.names[i] for i in zimbabwe.at("commodity")]
+    given = (
+        {"sectors": pd.DataFrame({"sector": goods, "sigma_armington": 3.0})},
+        {"elasticities": {"sigma_armington": 3.0}},
+    )
+    plan = {"draws": 2, "vary": [ARMINGTON], "workers": 1}
+    first, second = (sp.sweep(zimbabwe, FREE_TRADE, "usda", calibrate=x, **plan) for x in given)
+    pd.testing.assert_frame_equal(first.summary, second.summary)

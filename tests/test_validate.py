@@ -165,3 +165,16 @@ def test_a_projects_expectations_stop_it(cli, project):
     assert "should be at most 3,000" in printed
     assert "Miss, in errors" in (project / "processed/validation.html").read_text(encoding="utf-8")
     assert json.loads((project / "processed/validation.json").read_text())["ok"] is False
+
+
+def test_payments_to_a_state_that_may_be_tax_or_sales_are_questioned():
+    roles = {"a": "activity", "c": "commodity", "lab": "labor", "hh": "household"}
+    roles |= {"state": "state_government", "tax": "sales_tax"}
+    frame = pd.DataFrame(0.0, list(roles), list(roles))
+    flows = [("a", "c", 90), ("lab", "a", 90), ("hh", "lab", 90), ("c", "hh", 94)]
+    flows += [("state", "c", 6), ("c", "state", 6), ("tax", "c", 4), ("hh", "tax", 4)]
+    for row, column, value in flows:
+        frame.loc[row, column] = value
+    report = sp.validate(sp.SAM.from_frame(frame, roles))
+    assert failed(report) == {"sources"}  # a tax may be handed straight to households
+    assert "Commodities pay governments 6," in report.warnings[0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 
 import numpy as np
@@ -41,10 +41,14 @@ class Change:
 
 @dataclass(frozen=True)
 class Changed:
-    """A table with changes on top of it and its defaults, as a sweep makes them."""
+    """A table with changes on top of it and its defaults, as a sweep makes them.
+
+    A calibration fills in `members`: those of each dimension of each kind that it looks up.
+    """
 
     table: TableLike | Mapping[str, float] | None
     changes: tuple[Change, ...]
+    members: dict[tuple[str, str], list[str]] = field(default_factory=dict)
 
 
 ElasticitiesLike = TableLike | Mapping[str, float] | Changed | None
@@ -54,17 +58,22 @@ class Elasticities:
     """A user's table, checked against a model's kinds of elasticity.
 
     `absent` names accounts that the model dropped; rows about them are allowed and unused.
+    `sectors` has values from a sectors table, or NaN, which stand where this table has none.
     After the look-ups, `assumptions` says where a default stood in.
     """
 
     def __init__(
-        self, table: ElasticitiesLike, kinds: Mapping[str, Elasticity], absent: Sequence[str] = ()
+        self,
+        table: ElasticitiesLike,
+        kinds: Mapping[str, Elasticity],
+        absent: Sequence[str] = (),
+        sectors: Mapping[str, Array] | None = None,
     ) -> None:
-        self._kinds, self._absent = kinds, set(absent)
+        self._kinds, self._absent, self._sectors = kinds, set(absent), sectors or {}
         self._rows: dict[str, list[tuple[Record, float]]] = {name: [] for name in kinds}
         self.assumptions: list[str] = []
-        self._changes = table.changes if isinstance(table, Changed) else ()
-        table = table.table if isinstance(table, Changed) else table
+        self._changed = table if isinstance(table, Changed) else Changed(table, ())
+        table = self._changed.table
         if isinstance(table, Mapping):
             for name, value in table.items():
                 if not pd.api.types.is_scalar(value):
@@ -116,6 +125,13 @@ class Elasticities:
                 )
             chosen &= rank < 0
             values[chosen], rank[chosen], source[chosen] = value, level, number
+        if (side := self._sectors.get(name)) is not None:
+            if (used & (rank >= 0) & (np.abs(values - side) > 0)).any():
+                self.assumptions.append(
+                    f"The elasticities table overrides the sectors table for {name}."
+                )
+            chosen = (rank < 0) & ~np.isnan(side)
+            values[chosen], rank[chosen] = side[chosen], 0
         if len(lacking := np.flatnonzero(used & (rank < 0))):
             scope = ""
             if len(lacking) < used.sum():
@@ -124,7 +140,10 @@ class Elasticities:
                 f"No {name} ({kind.description}) was given{scope}, "
                 f"so the default of {amount(kind.default)} is used."
             )
-        for change in self._changes:
+        for dimension, codes in zip(index.dimensions, index.codes, strict=True):
+            present = [dimension.labels[code] for code in np.flatnonzero(np.bincount(codes))]
+            self._changed.members[name, dimension.name] = present
+        for change in self._changed.changes:
             if change.target == name:
                 _apply(change, values, index, kind)
         return values

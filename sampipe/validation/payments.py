@@ -36,6 +36,7 @@ SENSIBLE: Blocks = (
     (("direct_tax", "factor_tax", "tax"), OUTSIDE),
     (GOVERNMENTS, (*PRODUCERS, *TAXES)),
     (OUTSIDE, (*PRODUCERS, *TAXES)),
+    ((*PRIVATE, "savings_investment", *TAXES), TAXES),
     (_FINAL, ("commodity", *FACTORS, *_FINAL)),
 )
 

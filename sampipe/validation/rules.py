@@ -12,8 +12,9 @@ from sampipe.balancing.balance import STAGE, SUSPECT
 from sampipe.balancing.statements import ConstraintsLike, read_statements
 from sampipe.errors import InputError, amount, unknown
 from sampipe.sam import SAM
+from sampipe.sam.gdp import government_sells
 from sampipe.sam.matrix import BALANCE_TOLERANCE
-from sampipe.sam.roles import FACTORS, GOODS, OUTSIDE, PRIVATE, PRODUCERS
+from sampipe.sam.roles import ACCUMULATION, FACTORS, GOODS, GOVERNMENTS, OUTSIDE, PRIVATE, PRODUCERS
 from sampipe.validation import suites
 from sampipe.validation.changes import LIMIT, adjustment_rules, before_balancing, read_limit
 from sampipe.validation.expectations import expected
@@ -207,10 +208,19 @@ def _rates(sam: SAM) -> Iterator[Rule]:
 
 
 def _history(sam: SAM) -> Rule:
+    doubts = [
+        x.reason for x in sam.history if x.kind == "warning" and x.stage not in (STAGE, SUSPECT)
+    ]
+    if government_sells(sam) and not sam.block((*PRIVATE, *ACCUMULATION), ["commodity"]).any():
+        doubts.append(
+            f"Commodities pay governments {amount(sam.block(GOVERNMENTS, ['commodity']).sum())}, "
+            "which is taken to be for goods that they sell, as in IMPLAN's SAMs. If it is tax, GDP "
+            "is that much too low: pass it through an account with the role sales_tax"
+        )
     return suites.nothing_found(
         "sources",
         "The sources were read without doubts",
         "There are doubts about the sources",
         "Check the source and its settings.",
-        [s.reason for s in sam.history if s.kind == "warning" and s.stage not in (STAGE, SUSPECT)],
+        doubts,
     )

@@ -88,9 +88,11 @@ def _number(key: str, value: Any) -> float:
 
 
 def uncertain_numbers(
-    plan: Plan, elasticities: Mapping[str, Sequence[str]], members: Mapping[str, Sequence[str]]
+    plan: Plan,
+    elasticities: Mapping[str, Sequence[str]],
+    members: Mapping[tuple[str, str], Sequence[str]],
 ) -> list[Uncertain]:
-    """`elasticities` gives each kind's dimensions, and `members` each dimension's members."""
+    """`elasticities` gives each kind's dimensions, and `members` those of a kind and dimension."""
     found = []
     for number, draw in enumerate(plan.vary, 1):
         where = f"the sweep, at vary.{number}"
@@ -101,9 +103,12 @@ def uncertain_numbers(
                 raise unknown(f"dimension of {draw.target}", key, elasticities[draw.target], where)
         scopes = [draw.at]
         if draw.each:
-            scopes = [
-                draw.at | {draw.each: [x]} for x in draw.at.get(draw.each, members[draw.each])
-            ]
+            chosen = draw.at.get(draw.each) or members.get((draw.target, draw.each))
+            if not chosen:
+                raise InputError(
+                    f"{where}: this model has no {draw.target} here. Delete the entry."
+                )
+            scopes = [draw.at | {draw.each: [x]} for x in chosen]
         if distribution := draw.multiply or draw.set:
             found += [Uncertain(draw.target, at, draw.set is None, distribution) for at in scopes]
     if len({number.name for number in found}) < len(found):

@@ -35,7 +35,7 @@ from sampipe.experiments.sweeps.work import (
 from sampipe.experiments.sweeps.workers import run_batches
 from sampipe.files import store
 from sampipe.models import registry
-from sampipe.models.elasticities import Change
+from sampipe.models.elasticities import Change, Changed
 from sampipe.models.model import Model
 from sampipe.sam import SAM
 
@@ -181,13 +181,14 @@ def _checked(job: Job, sources: Mapping[str, Source]) -> Job:
     if job.balancing.get("solver", "auto") == "auto":
         job = replace(job, balancing={**job.balancing, "solver": "direct"})
     with ready(job) as opened:
+        noted = Changed(opened.inputs.get("elasticities"), ())
         sam, model = _first_model(opened, sources)
+        if job.plan.vary:
+            registry.calibrate(sam, job.model, **{**opened.inputs, "elasticities": noted})
         kinds = getattr(import_module(registry.MODELS[job.model]), "ELASTICITIES", {})
-        symbols = model._symbols.values()
-        members = {d.name: d.labels for symbol in symbols for d in symbol.index.dimensions}
         points = grid_points(job.plan, kinds)
         dimensions = {name: kind.dimensions for name, kind in kinds.items()}
-        uncertain = uncertain_numbers(job.plan, dimensions, members)
+        uncertain = uncertain_numbers(job.plan, dimensions, noted.members)
         typical = [
             Change(x.target, x.at, x.multiplies, x.distribution.quantile(0.5)) for x in uncertain
         ]

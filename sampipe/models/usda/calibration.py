@@ -6,14 +6,14 @@ Every vector is over a whole set; where a flow is absent its quantity and share 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
 from sampipe.engine.dual import Array, sum_by
-from sampipe.errors import DataError, amount, listing
+from sampipe.errors import DataError, amount
 from sampipe.files.records import TableLike
 from sampipe.models.elasticities import Elasticities, ElasticitiesLike, Elasticity
 from sampipe.models.fit import refuse
@@ -56,7 +56,9 @@ class Calibration:
     def __init__(self, sam: SAM, sets: Sets, inputs: Inputs) -> None:
         self.sam, self.s, self.inputs = sam, sets, inputs
         self.base, self.k, self.notes = Namespace(), Namespace(), list[str]()
-        self._table = Elasticities(inputs.elasticities, ELASTICITIES, inputs.absent)
+        self._table = Elasticities(
+            inputs.elasticities, ELASTICITIES, inputs.absent, inputs.by_sector.columns
+        )
         self._trade()
         self._production()
         self._factors()
@@ -74,22 +76,7 @@ class Calibration:
         return np.asarray(self.sam.block(["commodity"], [role]).sum(axis=1))
 
     def _elasticity(self, name: str, used: NDArray[np.bool_]) -> Array:
-        """From the elasticities table, else from the sectors table, else the default."""
-        every, side = Index.over(self.s.C), self.inputs.by_sector.columns.get(name)
-        if side is None:
-            return self._table.over(name, every, used)
-        no_defaults = {key: replace(x, default=np.nan) for key, x in ELASTICITIES.items()}
-        table = Elasticities(self.inputs.elasticities, no_defaults, self.inputs.absent)
-        stated = table.over(name, every, used)
-        if (used & (np.abs(stated - side) > 0)).any():
-            self.notes.append(f"The elasticities table overrides the sectors table for {name}.")
-        values, default = np.where(np.isnan(stated), side, stated), ELASTICITIES[name].default
-        if len(lacking := np.flatnonzero(used & np.isnan(values))):
-            self.notes.append(
-                f"No {name} was given for {listing(map(every.name_of, lacking))}, so the default "
-                f"of {amount(default)} is used ({ELASTICITIES[name].description})."
-            )
-        return np.where(np.isnan(values), default, values)
+        return self._table.over(name, Index.over(self.s.C), used)
 
     def _trade(self) -> None:
         s, b, k, names = self.s, self.base, self.k, [self.s.C.labels]

@@ -14,9 +14,9 @@ from sampipe.engine.system import System
 from sampipe.errors import InputError, SolveError, amount, listing
 from sampipe.files.records import TableLike
 from sampipe.models.elasticities import ElasticitiesLike
-from sampipe.models.growth import GrowingModel, Growth, followed_by
-from sampipe.models.model import Closure, Shocks
-from sampipe.models.shocks import Shock, Shocked, parse_shocks
+from sampipe.models.growth import GrowingModel, Growth
+from sampipe.models.model import Closure
+from sampipe.models.shocks import Shock, Shocked
 from sampipe.models.square import Closed
 from sampipe.models.standard.sets import Sets, find_sets
 from sampipe.models.symbols import Namespace
@@ -127,14 +127,6 @@ class UsdaModel(GrowingModel):
 
     def _investment(self, v: Namespace) -> Array:
         return v.DK
-
-    def _shock(self, shocks: Shocks, closed: Closed) -> Shocked:
-        done = Shocked(dict(self._base), {}, (), ())
-        for number, shock in enumerate(parse_shocks(shocks), 1):
-            done = followed_by(
-                done, self._shock_once(shock, f"shock {number}", done.values, closed)
-            )
-        return done
 
     def _shock_once(
         self, shock: Shock, label: str, values: Mapping[str, Array], closed: Closed
