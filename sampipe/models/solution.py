@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sampipe.engine.dual import Array
+from sampipe.errors import amount, percent
 from sampipe.models.symbols import Symbol, long_table, percent_change
 from sampipe.sam import SAM
 from sampipe.sam.display import notebook_html
@@ -59,13 +60,17 @@ class Solution:
         """Equivalent (EV) and compensating (CV) variation by household. Gains are positive."""
         return self.tables["welfare"].copy()
 
+    def _headline(self) -> str:
+        gdp = self.tables["gdp"].set_index("item")["real_percent_change"].get("GDPMP", 0.0)
+        gain = round(self.welfare["EV"].sum(), 9)
+        return f"real GDP {percent(gdp)}, equivalent variation {'+' * int(gain > 0)}{amount(gain)}."
+
     def __repr__(self) -> str:
         shocks = self.scenario.shocks_in_words or ("No shock.",)
-        gdp = self.tables["gdp"].set_index("item")["real_percent_change"].get("GDPMP", 0.0)
         lines = [
             f"Solution of the {self.model} model",
             *shocks,
-            f"Real GDP {gdp:+.3f}%; equivalent variation {self.welfare['EV'].sum():+,.6g}.",
+            f"Result: {self._headline()}",
             *(f"Warning: {warning}" for warning in self.warnings),
         ]
         return "\n  ".join(lines)

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from sampipe.errors import InputError, SampipeWarning, SolveError, amount, percent, unknown
+from sampipe.errors import InputError, SampipeWarning, SolveError, unknown
 from sampipe.experiments.dynamics.path import DynamicSolution
 from sampipe.experiments.dynamics.run import Run
 from sampipe.models.model import Model
@@ -77,13 +77,8 @@ def solve_all(project: Project, scenarios: Mapping[str, Scenario]) -> Iterator[s
             yield f"{name}: no solution."
             continue
         runs.write_run(folder, solution, manifest(project, name, scenario))
-        figures = runs.metrics(solution.tables)
-        gain = figures["equivalent_variation"]
         period = f" ({solution.period})" if isinstance(solution, DynamicSolution) else ""
-        yield (
-            f"{name}{period}: real GDP {percent(figures.get('real_gdp_percent', 0.0))}, "
-            f"equivalent variation {'+' * (gain > 0)}{amount(gain)}."
-        )
+        yield f"{name}{period}: {solution._headline()}"
         yield from (f"Warning: {warning}" for warning in solution.warnings)
 
 
