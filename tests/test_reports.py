@@ -261,3 +261,29 @@ def test_a_model_with_a_variable_for_each_sector_has_a_table_of_sectors():
     study = Study(from_flows({("X", "PX"): 1.0}), variables, [run])
     assert list(views.output(study)[0].frame["shock"].items()) == [("Y, a", 50), ("X", -100)]
     assert views.trade_and_prices(study)[0].frame["shock"].to_dict() == {"PX": 100}
+
+
+def test_a_specific_factors_rent_is_its_average_over_activities(zimbabwe):
+    model = sp.calibrate(sp.balance(zimbabwe).sam)
+    shock = [{"target": "tm", "set": 0}]
+    runs = {
+        "mobile": model.solve(shock),
+        "stuck": model.solve(shock, {"factors": {"capital": "specific"}}),
+    }
+    wages = views.incomes(study_of(runs))[0]
+    mobile, stuck = (
+        x.to_frame().query("index1 == 'capital'").set_index("variable")["percent_change"]
+        for x in runs.values()
+    )
+    # No capital moves, so its average rent changes as its income does.
+    assert stuck["WF"] == 0 and abs(stuck["YF"]) > 1
+    assert wages.frame.loc["capital"].tolist() == pytest.approx([mobile["WF"], stuck["YF"]])
+    assert "for capital in stuck." in wages.note
+
+
+def test_real_gdp_says_when_its_parts_do_not_add_up(solutions):
+    study = study_of(solutions)
+    assert "do not add up" in views.gdp(study).note
+    assert views.gdp(study, "nominal").note == views.macro(study).note == ""
+    with pytest.raises(sp.InputError, match="Name one table"):
+        views.several(study, ["QA", "QE"])

@@ -86,7 +86,8 @@ def findings(study: Study) -> dict[str, list[str]]:
         rise = "Largest gain: {} ({}% of spending)."
         said += _extremes(welfare, run.name, rise, rise.replace("gain", "loss"))
         for table in output:
-            rise = f"{'Output' if table.symbol else 'Activity'} rises most in {{}} ({{}}%)."
+            what = "Activity" if table.title == views.LEVELS else "Output"
+            rise = f"{what} rises most in {{}} ({{}}%)."
             said += _extremes(table, run.name, rise, rise.replace("rises", "falls"))
         found[run.name] = said
     return found

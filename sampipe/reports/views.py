@@ -17,6 +17,7 @@ from sampipe.reports.study import Study, Variable, common, once
 from sampipe.reports.table import NOISE, Table, sentence_case
 
 PERCENT = "% change from the base"
+LEVELS = "Levels of activity"
 INDICES = ["index1", "index2", "index3"]
 
 _PRODUCERS = ("activity", "sector", "industry")
@@ -61,6 +62,12 @@ def gdp(study: Study, valuation: str = "real") -> Table:
     bases = _column(study, "gdp", "item", "base")
     exists = (bases.abs().max(axis=1) > 0) | (frame != 0).any(axis=1)
     prices = "at base prices" if valuation == "real" else "at current prices"
+    amounts = (bases * (1 + frame / 100)).reindex(["GDPMP", "GDPFC", "NETITAX"]).to_numpy()
+    apart = abs(amounts[0] - amounts[1] - amounts[2]) > 1e-6 * abs(amounts[0])
+    note = (
+        "Each item is valued on its own, so GDP at factor cost and net indirect taxes do not add "
+        "up to GDP at market prices."
+    )
     return Table(
         f"{valuation.capitalize()} GDP and its parts, {prices}",
         study.dated(PERCENT),
@@ -68,6 +75,7 @@ def gdp(study: Study, valuation: str = "real") -> Table:
         _gdp_items(study),
         shared_base(study, bases),
         study.money,
+        note=note if apart.any() else "",
     )
 
 
@@ -75,9 +83,8 @@ def macro(study: Study) -> Table:
     """The few figures that sum up a scenario."""
     table = gdp(study)
     shown = table.only(item for item in HEADLINES if item in table.frame.index)
-    return replace(
-        shown, title="Real GDP, spending and trade", descriptions=HEADLINES, show_codes=False
-    )
+    title = "Real GDP, spending and trade"
+    return replace(shown, title=title, descriptions=HEADLINES, note="", show_codes=False)
 
 
 @once
@@ -211,10 +218,10 @@ def output(study: Study) -> list[Table]:
     """Output by sector, sorted by change, if the model has sectors."""
     if not (variable := output_variable(study)):
         levels = [x for x in study.variables if x.description.startswith("level of")]
-        return _together(study, levels, "Levels of activity")
-    return [
-        replace(table.ranked(), title="Output by sector") for table in _tables(study, [variable])
-    ]
+        return _together(study, levels, LEVELS)
+    # Activities that are measured by an index include trade and welfare, which are not output.
+    title = LEVELS if variable.unit == "index" else "Output by sector"
+    return [replace(table.ranked(), title=title) for table in _tables(study, [variable])]
 
 
 def _together(study: Study, variables: Sequence[Variable], title: str) -> list[Table]:
@@ -244,7 +251,35 @@ def incomes(study: Study) -> list[Table]:
     """Wages and rents, employment, and the incomes of factors and households."""
     factors = [_by(study, ["factor"], unit) for unit in ("price", "quantity", "money")]
     people = _by(study, _PEOPLE, "money", about="income") or _by(study, _PEOPLE, "money")
-    return _tables(study, (x for found in (*factors, people) for x in found[:1]))
+    wages = [_paid(study, table) for table in _tables(study, factors[0][:1])]
+    return [*wages, *_tables(study, (x for found in (*factors[1:], people) for x in found[:1]))]
+
+
+def _paid(study: Study, wages: Table) -> Table:
+    """With the average over activities where a factor's economy-wide price is not what it earns.
+
+    A closure that fixes a factor in each activity also fixes that price, and moves the others.
+    """
+    jobs = [x for x in study.variables if x.dimensions == ("factor", "activity")]
+    price, use = ([x.name for x in jobs if x.unit == unit][:1] for unit in ("price", "quantity"))
+    if not price or not use:
+        return wages
+    frame, averaged, uses = wages.frame.copy(), [], _rows_of(study, use)
+    for name, rows in _rows_of(study, price).items():
+        weights = uses[name].set_index(INDICES)["base"]
+        bill = rows.set_index(INDICES)[["base", "value"]].mul(weights, axis=0)
+        bill = bill.groupby(level=0).sum().reindex(frame.index)
+        change = 100 * (bill["value"] / bill["base"] - 1)
+        if (differs := (change - frame[name]).abs() > 100 * NOISE).any():
+            frame[name] = frame[name].mask(differs, change)
+            averaged.append(f"{', '.join(frame.index[differs])} in {name}")
+    if not averaged:
+        return wages
+    note = (
+        f"Pay changes differently in each activity ({price[0]}) for {listing(averaged, 8, '; ')}. "
+        f"There the table has its average, weighted by base payments, and not {wages.symbol}."
+    )
+    return replace(wages, frame=frame, note=f"{wages.note} {note}".strip())
 
 
 def _words(name: str) -> str:
@@ -322,6 +357,8 @@ def several(study: Study, name: str) -> list[Table]:
         "sectors": lambda: output(study),
         "paths": lambda: paths(study),
     }
+    if not isinstance(name, str):
+        raise InputError(f"Name one table or variable, such as 'welfare', and not {name!r}.")
     if name in variables:
         found = [variable_table(study, variables[name])]
     elif name.startswith("paths:"):
