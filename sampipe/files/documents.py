@@ -25,6 +25,18 @@ class Section(BaseModel):
 
 
 _SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
+_CURLY = re.compile(r"[\u2018\u201c\u201e]([^\u2018\u2019\u201c-\u201e]*)[\u2019\u201c\u201d]")
+_MINUS = re.compile(r"^[\u2013\u2212](?=[\d.]+([eE][-+]?\d+)?$)")
+
+# For a line that is not YAML: a sign of the cause, in the parser's words or the line's, and a cure.
+_CURES = {
+    r"appears twice": "Rename or delete one, or start a list's next entry with `- `.",
+    r"\t": "Use spaces, not tabs.",
+    r"escape": "Write a path with /, or leave out the quotes.",
+    r"\n\s*([\u2013\u2014\u2022]|-[^\s\d])": "Start a list's entry with a hyphen and a space.",
+    r"expected ',' or": "Close each { and [, here or on the line before, and put commas between.",
+    r"": "Line up the entries of one level, and put quotes round text that holds : or #.",
+}
 
 S = TypeVar("S", bound=BaseModel)
 
@@ -42,10 +54,17 @@ class _TextLoader(yaml.SafeLoader):
         for key, _ in node.value:
             if isinstance(key, yaml.ScalarNode):
                 if key.value in seen:
-                    problem = f"'{key.value}' appears twice; rename or delete one"
+                    problem = f"'{key.value}' appears twice"
                     raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
                 seen.add(key.value)
         return super().construct_mapping(node, deep)
+
+    def construct_scalar(self, node: Any) -> str:
+        """Without a word processor's curly quotes, and with its dashes as minus signs."""
+        text = super().construct_scalar(node)
+        if node.style is None and (quoted := _CURLY.fullmatch(text)):
+            text = quoted[1]
+        return _MINUS.sub("-", text)
 
 
 def _as_typed(text: str) -> str:
@@ -57,13 +76,13 @@ def _as_typed(text: str) -> str:
 def read_yaml(path: PathLike) -> dict[str, Any]:
     """A YAML file of `name: value` entries, with every value as text or None."""
     try:
-        content = yaml.load(_as_typed(read_text(path)), _TextLoader)
+        content = yaml.load(text := _as_typed(read_text(path)), _TextLoader)
     except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(
-            f"{path}{line}: {error.problem}. "
-            "Indent with spaces, not tabs, and put quotes round text that holds : or #."
-        ) from None
+        number = error.problem_mark.line if error.problem_mark else 0
+        line = "".join(text.splitlines()[number : number + 1])
+        cure = next(x for sign, x in _CURES.items() if re.search(sign, f"{error.problem}\n{line}"))
+        shown = f", in `{line.strip()[:80]}`" if line.strip() else ""
+        raise InputError(f"{path}, line {number + 1}: {error.problem}{shown}. {cure}") from None
     except (yaml.YAMLError, ValueError, RecursionError) as error:
         raise InputError(f"{path} is not YAML ({error}). Save it as plain UTF-8 text.") from None
     if content is not None and not isinstance(content, dict):
@@ -88,6 +107,10 @@ def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
     place = f"{where}, at {'.'.join(path)}" if path else where
     kind, given = fault["type"], fault["input"]
     if kind == "extra_forbidden":
+        if given is None and re.fullmatch(r"[\d.]+%?", path[-1]):  # as in {multiply: 1,1}
+            return f"{place}: a comma has split a number. Write it like 1234.5."
+        if given is None and re.match(r"\w+:\S", path[-1]):
+            return f"{place}: put a space after the colon."
         hint = suggestion(path[-1], _keys_at(form, path[:-1]))
         return f"{place}: unknown setting '{path[-1]}'. {hint}"
     if kind == "missing":
@@ -100,11 +123,13 @@ def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
     if kind == "value_error":
         return f"{place}: {fault['msg'].removeprefix('Value error, ')}"
     if kind in ("model_type", "dict_type"):
-        return f"{place}: expected entries of the form `name: value`, but found {given!r}."
+        space = " Put a space after the colon." * bool(re.match(r"\w+:\S", str(given)))
+        return f"{place}: expected entries of the form `name: value`, but found {given!r}.{space}"
     if kind in ("list_type", "tuple_type"):
         return f"{place}: expected a list, with `- ` before each entry, but found {given!r}."
     if kind == "float_parsing":
-        return f"{place}: '{given}' is not a number. Write it like 1234.5, and 5% as 0.05."
+        percent = "a rise of 5% as 1.05" if "multiply" in path else "5% as 0.05"
+        return f"{place}: '{given}' is not a number. Write it like 1234.5, and {percent}."
     return f"{place}: {fault['msg'][0].lower()}{fault['msg'][1:]}, but is {given!r}."
 
 

@@ -101,7 +101,7 @@ class Project:
         return self.root / name
 
     def optional(self, name: str | None) -> Path | None:
-        return None if name is None else self.path(name)
+        return self.path(name) if name else None
 
     def made(self, name: str) -> Path:
         """A file that an earlier stage writes."""
@@ -113,7 +113,8 @@ class Project:
         return restore_sam(*store.read_parquet(self.made(f"{name}.parquet")))
 
     def save_sam(self, name: str, sam: SAM) -> None:
-        store.write_files(self.root, sam_files(name, sam))
+        for file, content in sam_files(name, sam).items():
+            store.write_bytes(self.path(file), content)
 
 
 def both(*names: str) -> list[str]:

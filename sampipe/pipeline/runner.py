@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator, Sequence
 
 from sampipe.errors import InputError, SampipeError, SolveError, unknown
-from sampipe.pipeline import dvc, runs
+from sampipe.pipeline import dvc, runs, upstream
 from sampipe.pipeline.project import Project
 from sampipe.pipeline.scenarios import read_scenarios
 from sampipe.pipeline.stages import report, validate
@@ -49,6 +49,7 @@ def run_stage(project: Project, name: str, scenario: str | None = None) -> Itera
         dvc.require_sections(project)
         dvc.sync(project)
     if name != dvc.SOFTWARE:
+        upstream.require_current(project, name)
         yield from _run(project, [name])
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from typing import Any
 
 from pydantic import field_validator, model_validator
@@ -24,6 +25,11 @@ class Scenario(Section):
     shocks: list[Any] | None = None
     dynamics: dict[str, Any] | None = None
 
+    @field_validator("description", mode="before")
+    @classmethod
+    def _may_be_blank(cls, description: Any) -> Any:
+        return "" if description is None else description
+
     @field_validator("shocks", mode="before")
     @classmethod
     def _one_or_many(cls, shocks: Any) -> Any:
@@ -40,6 +46,16 @@ class Scenario(Section):
         return self
 
 
+def _is_scenario(entry: object) -> bool:
+    return entry is None or (isinstance(entry, dict) and set(entry) <= set(Scenario.model_fields))
+
+
+def _fits_a_folder(name: str) -> bool:
+    # Many scripts write vowels as marks, which `\w` does not match.
+    letters = "".join("x" if unicodedata.category(x).startswith("M") else x for x in name)
+    return bool(_NAME.fullmatch(letters)) and not _RESERVED.fullmatch(name)
+
+
 def read_scenarios(project: Project) -> dict[str, Scenario]:
     """Scenarios by name: those under `scenarios:`, or those at the top of the file."""
     content = read_yaml(project.path(SCENARIOS))
@@ -47,15 +63,22 @@ def read_scenarios(project: Project) -> dict[str, Scenario]:
         if stray := [name for name in content if name != "scenarios"]:
             raise InputError(f"{SCENARIOS}: '{stray[0]}' is outside `scenarios:`. Indent it.")
         content = content["scenarios"] or {}
-    if not isinstance(content, dict) or not content:
+    if not isinstance(content, dict):
+        raise InputError(
+            f"{SCENARIOS}: start each scenario with its name and a colon, such as `free_trade:`, "
+            "with no `- ` before it. docs/scenarios.md shows how."
+        )
+    if not content:
         raise InputError(f"{SCENARIOS} names no scenario. Add one; docs/scenarios.md shows how.")
     folders: dict[str, str] = {}
     for name in content:
-        if not isinstance(name, str) or not _NAME.fullmatch(name) or _RESERVED.fullmatch(name):
+        if not isinstance(name, str) or not _fits_a_folder(name):
             raise InputError(
                 f"{SCENARIOS}: '{name}' cannot be a folder's name. Name the scenario with up to 80 "
                 "letters, digits, spaces, _ and -, and put the rest in its `description`."
             )
+        if name in Scenario.model_fields and not _is_scenario(content[name]):
+            raise InputError(f"{SCENARIOS}: indent `{name}:` further than its scenario's name.")
         if (other := folders.setdefault(name.casefold(), name)) != name:
             raise InputError(
                 f"{SCENARIOS}: '{other}' and '{name}' differ only in case. Rename one."

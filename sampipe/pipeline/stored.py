@@ -70,8 +70,8 @@ def manifests(project: Project) -> list[Manifest]:
     return [store.read_json(file) for file in files if file.is_file()]
 
 
-def changed_since(project: Project, manifest: Manifest) -> list[str]:
-    """The user's files that have changed since a run was made. A newer sampipe is no change."""
+def changed_inputs(project: Project, manifest: Manifest) -> list[str]:
+    """The data and settings that differ from a manifest's. A newer sampipe is no change."""
     changed = [
         name
         for name, stored in manifest["inputs"].items()
@@ -82,6 +82,12 @@ def changed_since(project: Project, manifest: Manifest) -> list[str]:
         now = settings.model_dump(mode="json")
         if any(now.get(key) != stored.get(key) for key in {*stored, *settings.model_fields_set}):
             changed.append(PARAMS)
+    return list(dict.fromkeys(changed))
+
+
+def changed_since(project: Project, manifest: Manifest) -> list[str]:
+    """The user's files that have changed since a run was made."""
+    changed = changed_inputs(project, manifest)
     scenario = read_scenarios(project).get(manifest["name"])
     if (
         not scenario
@@ -89,7 +95,7 @@ def changed_since(project: Project, manifest: Manifest) -> list[str]:
         != manifest["scenario_hash"]
     ):
         changed.append(SCENARIOS)
-    return list(dict.fromkeys(changed))
+    return changed
 
 
 def warn_if_stale(project: Project, chosen: Sequence[Manifest]) -> None:
