@@ -203,6 +203,6 @@ def test_an_example_runs_as_a_project(cli, tmp_path):
     assert {file.name for file in folder.iterdir()} >= set(runs.FILES)
     results = pd.read_csv(folder / "results.csv").set_index("variable")
     assert results.loc["AGR", "value"] == 0
-    assert "Output by sector" in (tmp_path / "model" / "report.html").read_text()
+    assert "Levels of activity" in (tmp_path / "model" / "report.html").read_text()
     edit(tmp_path / "params.yaml", "  data:", "  options:")
     assert "Move it from `options` to `data`" in cli("stage", "calibrate", "-p", tmp_path)[1]
