@@ -33,6 +33,7 @@ def test_sams_are_matched_by_name(invented):
     assert found.cells.to_numpy().tolist() == [["<b>", "x", 0, -7, -7], ["y", "x", 2, 2.5, 0.5]]
     assert "accounts that the other lacks: (none) -> <b>" in repr(found)
     assert "<b>" not in found._repr_html_()
+    assert "The SAM:" in repr(found)
 
 
 def test_two_solutions(invented):
@@ -91,3 +92,14 @@ def test_revisions_without_dvc_are_solved_again(cli, done):
 def test_what_cannot_be_compared_is_named(cli, done, words, message):
     code, said = cli("compare", *words)
     assert (code, message in said) == (2, True), said
+
+
+def test_dynamic_runs_differ_in_their_settings_and_name_their_year(zimbabwe):
+    model = sp.calibrate(sp.balance(zimbabwe).sam)
+    shock = [{"target": "tm", "set": 0}]
+    slow, fast = (
+        sp.solve_path(model, shock, years=2, start=1991, labor_growth=x) for x in (0.01, 0.02)
+    )
+    said = repr(compare(slow, fast))
+    assert "dynamics.labor_growth: 0.01 -> 0.02" in said and "in 1993 only" in said
+    assert "A for one year; B in 1993" in repr(compare(model.solve(shock), fast))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from sampipe.models.solution import Solution
 from sampipe.models.tables import no_paths
 from sampipe.pipeline.project import both
 from sampipe.reports.results import Run
-from sampipe.reports.study import long_form
+from sampipe.reports.study import long_form, outcome
 from sampipe.sam.storage import sam_files
 
 RUNS = "model/runs"
@@ -41,9 +40,7 @@ def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> 
     """The manifest goes first and comes back last, so a folder that has one is whole."""
     own = {name: table for name, table in solution.tables.items() if name not in _TABLES}
     tables = {**solution.tables, "results": solution.to_frame(), "tables": long_form(own)}
-    dynamics = {}
     if isinstance(solution, DynamicSolution):
-        dynamics["dynamics"] = {**solution.dynamics, "last_year": solution.years[-1]}
         # A file that is opened alone must not pass for a change from the base year.
         dated = (name for name in _TABLES if name != "paths")
         tables |= {name: tables[name].assign(period=solution.period) for name in dated}
@@ -52,13 +49,7 @@ def write_run(folder: Path, solution: Solution, manifest: Mapping[str, Any]) -> 
     for name in _TABLES:
         files |= store.table_files(name, tables[name])
     files["metrics.json"] = store.json_bytes(metrics(tables))
-    outcome = {
-        "model": solution.model,
-        "scenario": asdict(solution.scenario),
-        "checks": dict(solution.checks),
-        "warnings": list(solution.warnings),
-    }
-    files[MANIFEST] = store.json_bytes({**manifest, **outcome, **dynamics})
+    files[MANIFEST] = store.json_bytes({**manifest, **outcome(solution)})
     remove(folder / MANIFEST)
     store.write_files(folder, files)
 

@@ -14,6 +14,7 @@ import pandas as pd
 from sampipe.errors import amount, listing
 from sampipe.reports.study import Run, Variable
 from sampipe.reports.summary import main_figures
+from sampipe.reports.table import sentence_case
 from sampipe.sam import SAM
 from sampipe.sam.display import notebook_html
 
@@ -54,6 +55,7 @@ class Comparison:
     headlines: pd.DataFrame
     results: pd.DataFrame
     _notes: Sequence[str]
+    _periods: Mapping[str, str]  # for each scenario, which years are compared
 
     @property
     def same(self) -> bool:
@@ -72,10 +74,11 @@ class Comparison:
             yield self.cells.head(_SHOWN)
         for name, rows in self.headlines.groupby("scenario", sort=False):
             differing = self.results[self.results["scenario"] == name]
+            heading = f"Scenario {name}{self._periods[str(name)]}"
             if not len(differing) and not self._moved[rows.index].any():
-                yield f"Scenario {name}: the results are the same."
+                yield f"{heading}: the results are the same."
                 continue
-            yield f"Scenario {name}, % change from each side's own base:"
+            yield f"{heading}, % change from each side's own base:"
             yield rows.drop(columns="scenario").round(6)
             yield f"Values that differ: {len(differing):,}."
             # The largest of each variable, so that one variable does not fill the list.
@@ -94,7 +97,7 @@ class Comparison:
         parts = list(self._parts())
         count, lines = len(self._notes), list(self._notes)
         for part, rows in self.changes.groupby("part", sort=False):
-            lines.append(f"\n{str(part).capitalize()}:")
+            lines.append(f"\n{sentence_case(str(part))}:")
             for item, a, b in rows[["item", "A", "B"]].head(2 * _SHOWN).to_numpy():
                 long = len(item) + len(a) + len(b) > 80
                 both = f"\n    A: {_cut(a)}\n    B: {_cut(b)}" if long else f" {a} -> {b}"
@@ -137,10 +140,11 @@ def comparison(a: Side, b: Side) -> Comparison:
         names = [dict.fromkeys((run.name for run in side.runs), "solved") for side in (a, b)]
         changes += _differences("scenarios", *names)
     meanings = {x.name: x for x in (*a.variables, *b.variables)}
-    headlines, results = [], []
+    headlines, results, periods = [], [], {}
     for x, y in pairs:
         name = x.name if x.name == y.name else f"{x.name} against {y.name}"
         changes += _differences(f"scenario {name}", _asked(x), _asked(y))
+        periods[name] = _period(x, y)
         headlines += _headlines(name, x, y)
         results.append(_results(x, y, meanings).assign(scenario=name))
     cells = pd.DataFrame(columns=["row", "column", "A", "B", "difference"])
@@ -156,6 +160,7 @@ def comparison(a: Side, b: Side) -> Comparison:
             columns
         ],
         (f"A: {a.label}", f"B: {b.label}", *a.notes, *b.notes),
+        periods,
     )
 
 
@@ -183,7 +188,21 @@ def _differences(part: str, a: Mapping[str, Any], b: Mapping[str, Any]) -> list[
 def _asked(run: Run) -> dict[str, Any]:
     scenario = run.manifest["scenario"]
     stated = {key: x for key, x in scenario.items() if not key.endswith("_in_words")}
-    return {"model": run.manifest["model"], **stated}
+    return {"model": run.manifest["model"], **stated, "dynamics": run.manifest.get("dynamics")}
+
+
+def _period(a: Run, b: Run) -> str:
+    """Runs of several years are compared in their last."""
+    first, second = (run.manifest.get("dynamics", {}).get("last_year") for run in (a, b))
+    if first == second:
+        return "" if first is None else f" (in {first} only, with that year's baseline as the base)"
+    sides = (
+        f"{side} for one year"
+        if year is None
+        else f"{side} in {year}, against that year's baseline"
+        for side, year in (("A", first), ("B", second))
+    )
+    return f" ({'; '.join(sides)})"
 
 
 def _provenance(a: Side, b: Side) -> list[Difference]:

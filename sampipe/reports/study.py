@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sampipe.errors import InputError
+from sampipe.experiments.dynamics.path import DynamicSolution
 from sampipe.models.solution import Solution
 from sampipe.models.symbols import UNITS
 from sampipe.models.tables import no_paths
@@ -137,13 +138,21 @@ def long_form(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return frame.astype({"table": "str", "row": "str", "column": "str", "value": float})
 
 
-def run_of(name: str, solution: Solution) -> Run:
-    manifest = {
+def outcome(solution: Solution) -> dict[str, Any]:
+    """The part of a run's manifest that comes from its solution."""
+    found = {
         "model": solution.model,
         "scenario": asdict(solution.scenario),
         "checks": dict(solution.checks),
         "warnings": list(solution.warnings),
     }
+    if isinstance(solution, DynamicSolution):
+        found["dynamics"] = {**solution.dynamics, "last_year": solution.years[-1]}
+    return found
+
+
+def run_of(name: str, solution: Solution) -> Run:
+    manifest = outcome(solution)
     own = {key: table for key, table in solution.tables.items() if key not in _COMMON}
     tables = {"paths": no_paths(), **solution.tables}
     return Run(name, manifest, {**tables, "results": solution.to_frame(), "tables": long_form(own)})

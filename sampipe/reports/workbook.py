@@ -234,8 +234,8 @@ def _all_variables(book: Book, study: Study) -> None:
     shared = common(column for _, column in base.items())
     bases = base.add_prefix("base of ") if shared is None else shared.to_frame("base")
     for name, about, parts in (
-        ("Levels", "Every variable's value.", [bases, value]),
-        ("Percent changes", "Every variable's change. Blank where the base is zero.", [change]),
+        ("Levels", study.dated("Every variable's value") + ".", [bases, value]),
+        ("Percent changes", study.dated("Every change, blank where the base is 0") + ".", [change]),
     ):
         parts = [heads, *(part.reset_index(drop=True) for part in parts)]
         book.frame(name, about, pd.concat(parts, axis=1))
@@ -266,7 +266,8 @@ def study_workbook(
             book.sam("SAM base", "The model's base", study.sam)
         if sum(np.count_nonzero(sam.values) for sam in study.sams.values()) <= _MOST_FLOWS:
             for name, sam in study.sams.items():
-                book.sam(f"SAM after {name}", f"The economy after {name}", sam)
+                when = f", in {study.last_years[name]}" if name in study.last_years else ""
+                book.sam(f"SAM after {name}", f"The economy after {name}{when}", sam)
         else:
             book.note("The scenarios' SAMs are large, and left out. Each run has its sam.csv.")
         book.frame("Accounts", "Each account's role and description.", study.sam.accounts)
