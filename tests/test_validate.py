@@ -112,7 +112,7 @@ def test_users_expectations(invented):
     assert failed(report) == {"expectation_5", "expectation_6", "expectation_7"}
     assert "'as published' is not met" in report.errors[0]
     assert "the total of rural is" in report.warnings[0]
-    for vacuous in ({"kind": "gdp", "within": 0.1}, {"kind": "fixed"}):
+    for vacuous in ({"kind": "gdp", "within": 0.1, "min": 0}, {"kind": "fixed"}):
         with pytest.raises(sp.InputError, match="nothing to"):
             sp.validate(sam, expectations=vacuous)
 
@@ -178,3 +178,23 @@ def test_payments_to_a_state_that_may_be_tax_or_sales_are_questioned():
     report = sp.validate(sp.SAM.from_frame(frame, roles))
     assert failed(report) == {"sources"}  # a tax may be handed straight to households
     assert "Commodities pay governments 6," in report.warnings[0]
+
+
+def test_what_balancing_met_is_met_as_an_expectation(invented):
+    net = [
+        {"kind": "sum", "name": "net", "row": "commodity", "column": "row", "value": 0},
+        {"kind": "sum", "name": "net", "row": "row", "column": "commodity", "times": -1},
+    ]
+    opened = {"row": ["rural", "urban"], "column": "a_mill"}
+    sam = sp.balance(invented, [*net, {"kind": "prior", **opened, "value": 1}], "direct").sam
+    values = sam.values.copy()
+    values[sam.position["c_food"], sam.position["row"]] += 1e-11
+    for same in (sam, replace(sam, values=values)):
+        report = sp.validate(same, expectations=[*net, {"kind": "cell", **opened, "max": 5}])
+        assert not failed(report) & {"expectation_1", "expectation_3"}
+
+
+def test_two_tables_of_expectations_stay_apart(invented):
+    wrong = pd.DataFrame([{"kind": "gdp", "value": 1, "severity": "warning"}])
+    report = sp.validate(invented, expectations=[wrong, pd.DataFrame([{"kind": "gdp", "min": 1}])])
+    assert failed(report) & {"expectation_1", "expectation_2"} == {"expectation_1"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike as OsPath
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -197,7 +197,10 @@ def _statements(
         yield given
     elif isinstance(given, list | tuple):
         for number, item in enumerate(given, 1):
-            yield from _statements(item, f"{where}, entry {number}", folder, read, nested)
+            place = f"{where}, entry {number}"
+            for found in _statements(item, place, folder, read, nested):
+                unnamed = isinstance(item, pd.DataFrame)  # only its entry tells it from another
+                yield replace(found, place=f"{place}, {found.place}") if unnamed else found
     elif isinstance(given, Mapping):
         if given:
             yield _loaded(checked(Entry, dict(given), where), where, folder, read)

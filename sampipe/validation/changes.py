@@ -62,7 +62,7 @@ def adjustment_rules(sam: SAM, limit: float) -> Iterator[Rule]:
     )
     cells = adjustments(step for step in sam.history if step.stage in (STAGE, ITEMS))
     before, change = cells["before"].to_numpy(), cells["change"].to_numpy()
-    floor = _SMALL * np.abs(sam.values).sum()
+    floor = _SMALL * np.abs(sam.values[np.isfinite(sam.values)]).sum()
     shares = np.abs(change) / np.maximum(np.abs(before), floor)
 
     def say(k: int) -> str:

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sampipe.balancing.controls import Control, control, describe, read_controls
+from sampipe.balancing.controls import Control, add_up, control, describe, read_controls
+from sampipe.balancing.entropy import TOLERANCE
 from sampipe.balancing.selection import Block, Finder
 from sampipe.balancing.statements import Statement
 from sampipe.errors import InputError, amount
@@ -27,8 +28,8 @@ def expected(sam: SAM, statements: Sequence[Statement]) -> Iterator[Rule]:
                 f"{place}: `{entry.kind}` guides balancing, and is nothing to check. Use `cell`, "
                 "`total`, `sum`, `macro` or an aggregate such as `gdp`."
             )
-        figures = (entry.value, entry.min, entry.max, statement.macro)
-        if entry.has_target and all(figure is None for figure in figures):
+        doubts = (entry.within, entry.error, entry.relative_error)
+        if doubts != (None,) * 3 and entry.value is None and statement.macro is None:
             raise InputError(f"{place}: there is nothing to compare with. Add a `value`.")
     finder, by_place = Finder(sam), defaultdict(list)
     for found in read_controls(finder, statements, sam.values):
@@ -49,6 +50,12 @@ def _outside(target: Control, measured: np.ndarray) -> np.ndarray:
     return np.maximum(low - measured, measured - high) - BALANCE_TOLERANCE * np.abs(measured)
 
 
+def _rounding(target: Control, values: np.ndarray) -> float:
+    """What balancing may leave of a sum whose cells cancel, such as a trade balance of zero."""
+    gross = sum(abs(block.times) * np.abs(block.of(values)).sum() for block in target.terms)
+    return float(10 * TOLERANCE * gross / (abs(add_up(target.per, values)) or 1.0))
+
+
 def _about(statement: Statement, number: int, claim: str) -> tuple[str, str, str]:
     name = statement.entry.name
     fault = f"The expectation '{name}' is not met" if name else "An expectation is not met"
@@ -62,6 +69,10 @@ def _remedy(statement: Statement) -> str:
 def _sums(sam: SAM, statement: Statement, number: int, targets: Sequence[Control]) -> Rule:
     entry, first = statement.entry, targets[0]
     measured = np.array([target.measure(sam.values) for target in targets])
+    misses = [
+        _outside(target, now) - _rounding(target, sam.values)
+        for target, now in zip(targets, measured, strict=True)
+    ]
     claim = f"{first.name} is {first.claim}"
     if entry.kind == "macro":
         claim = "the SAM adds up to the macro SAM"
@@ -71,7 +82,7 @@ def _sums(sam: SAM, statement: Statement, number: int, targets: Sequence[Control
         *_about(statement, number, claim),
         entry.severity or "error",
         _remedy(statement),
-        np.array([_outside(*pair) for pair in zip(targets, measured, strict=True)]),
+        np.array(misses),
         lambda k: f"{targets[k].name} is {amount(measured[k])}, and should be {targets[k].claim}",
         high=0,
     )

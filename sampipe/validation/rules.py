@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -57,7 +58,9 @@ def validate(
         rules = [*_arithmetic(sam), *_economics(sam), _history(sam), *changes, *own]
         earlier = []
         if before is not None:
-            earlier = [*_arithmetic(before), *_economics(before), *expected(before, statements)]
+            earlier = [*_arithmetic(before), *_economics(before)]
+            with suppress(InputError):  # the cells to check may have been empty until balancing
+                earlier += list(expected(before, statements))
     checks = suites.run(rules + earlier)
     return Findings(sam, checks[: len(rules)], before, checks[len(rules) :], controls)
 
