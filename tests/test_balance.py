@@ -260,6 +260,7 @@ def test_a_balanced_answer_that_is_not_optimal_is_refused(monkeypatch):
         (lambda x: {("firm", "cap"): 0, ("cap", "firm"): x["cap"]["firm"]}, "transposed"),
         (lambda x: {("row", "c_food"): -x["c_food"]["row"]}, "the wrong sign"),
         (lambda x: {("lab", "a_mill"): x["a_mill"]["lab"] + 37}, "a_mill pays lab .* too large"),
+        (lambda x: {("c_food", "rural"): 0, ("rural", "c_food"): 0.01}, "rural to c_food may be"),
         (lambda x: {(r, "urban"): 1000 * x["urban"][r] for r in x}, "whole column .* too large"),
         (lambda x: {("lab", c): x[c]["lab"] / 1000 for c in x}, "whole row .* too small"),
     ],
@@ -272,6 +273,33 @@ def test_slips_are_named_before_they_are_smoothed(invented, slip, words):
     with pytest.warns(sp.SampipeWarning, match=words):
         result = sp.balance(sp.SAM.from_frame(frame), known, "direct")
     assert len(result.suspects) == 1
+
+
+def test_one_cell_is_told_from_its_whole_line():
+    values = np.ones((4, 4))
+    values[0, 1] = values[1, 0] = values[2, 2] = 1000
+    cell, row = values.copy(), values.copy()
+    cell[0, 1] *= 10
+    row[2] *= 10
+    for wrong, words in ((cell, "what b pays a (10,000) may be in"), (row, "Its whole row")):
+        sam = sp.SAM.from_frame(pd.DataFrame(wrong, list("abcd"), list("abcd")))
+        assert words in sp.balance(sam, solver="direct").suspects[0]
+
+
+def test_stated_totals_can_rule_a_slip_out(invented):
+    frame, totals = invented.to_frame(), invented.to_frame().sum()
+    frame.loc[["rural", "urban"], "lab"] += [7, -7]  # a guess at who earns what
+    sam = sp.SAM.from_frame(frame)
+    known = [{"kind": "total", "account": x, "value": totals[x]} for x in ("rural", "urban")]
+    assert sp.balance(sam, solver="direct").suspects
+    assert not sp.balance(sam, known, "direct").suspects
+
+
+def test_a_huge_diagonal_cell_is_no_obstacle():
+    values = np.array([[3e10, 1.1, 0.2], [0.3, 0, 0.6], [0.4, 0.3, 2e9]])
+    found = sp.balance(sp.SAM.from_frame(pd.DataFrame(values, list("abc"), list("abc"))))
+    between = found.sam.values * (1 - np.eye(3))
+    np.testing.assert_allclose(between.sum(axis=0), between.sum(axis=1), rtol=1e-10)
 
 
 def test_noise_raises_no_suspects(invented):

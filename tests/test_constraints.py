@@ -239,3 +239,37 @@ def test_statements_that_are_probably_slips_are_not_passed_over(invented, tmp_pa
     (tmp_path / "known.csv").write_text("kind,account,value\n")
     with pytest.warns(sp.SampipeWarning, match="but no rows"):
         sp.balance(invented, tmp_path / "known.csv")
+
+
+def test_a_conflict_lists_no_bound_that_it_does_not_need():
+    sam = sp.SAM.from_frame(pd.DataFrame(10 - 10 * np.eye(3), list("abc"), list("abc")))
+    known = [
+        {"kind": "cell", "row": "b", "column": "a", "min": 4},
+        {"kind": "fixed", "row": "c", "column": "a", "value": 30},
+        {"kind": "total", "account": "a", "value": 20},
+    ]
+    with pytest.raises(sp.DataError, match="miss by 10:") as caught:
+        sp.balance(sam, known, "direct")
+    assert "entry 1" not in str(caught.value)
+
+
+@pytest.mark.filterwarnings("ignore::sampipe.SampipeWarning")
+@pytest.mark.parametrize("first", [0.0, 0.1])
+def test_a_balancing_item_keeps_its_stated_error(first):
+    values = [[0, 100, first], [100, 0, 100], [10, 100, 0]]
+    sam = sp.SAM.from_frame(pd.DataFrame(values, list("abc"), list("abc")))
+    at = {"row": "a", "column": "c"}
+    known = [{"kind": "cell", **at, "error": 2}, {"kind": "balancing_item", **at}]
+    x = cells(sam, *known, method="least_squares")
+    # The same gap pulls both cells, so they move in proportion to their variances.
+    variance = 0.1**2 * 10 * (sam.values**2).sum() / sam.values.sum()
+    assert (x["c"]["a"] - first) / (10 - x["a"]["c"]) == pytest.approx(2**2 / variance)
+
+
+def test_a_bound_that_reaches_no_cell_is_refused(rough):
+    with pytest.raises(sp.InputError, match="the bound would do nothing"):
+        cells(rough, {"kind": "cell", "row": "a_*", "column": "lab", "min": 1})
+
+
+def test_a_range_that_does_not_bind_has_no_pull(rough):
+    assert sp.balance(rough, {"kind": "gdp", "min": 1}, "direct").controls["pull"][0] == 0

@@ -98,8 +98,9 @@ def balance(
         found = Estimate(problem.prior, problem.controls, np.zeros(len(problem.controls)))
     else:
         # A value that the user states may mend a slip in the data, but is not one itself.
-        if (doubts := suspects(sam)) and problem.blocks:
-            doubts = suspects(start)
+        totals = {c.total_of: c.value for c in problem.controls if c.total_of is not None}
+        if (doubts := suspects(sam, totals)) and problem.blocks:
+            doubts = suspects(start, totals)
         for doubt in doubts:
             warnings.warn(f"{doubt} Check it before using the result.", SampipeWarning, 3)
         refuse_dead_ends(problem)
@@ -172,6 +173,8 @@ def _checked(problem: Problem, cells: Array) -> Array:
     values = np.zeros(problem.start.shape)
     values.ravel()[problem.places] = cells
     gaps = replace(problem.sam, values=values).relative_gaps()
+    if not gaps.max() <= TOLERANCE:  # a large diagonal cell drowns its account's gap in rounding
+        gaps = replace(problem.sam, values=values - np.diag(values.diagonal())).relative_gaps()
     if not gaps.max() <= TOLERANCE:
         raise DataError(
             f"Balancing leaves a relative gap of {gaps.max():.2g} in "

@@ -46,7 +46,8 @@ def prove(program: Program, near: Array, ease: Array) -> Proof | None:
         return None
     down, up = (program.low - near) / unit, (program.high - near) / unit
     down[down < -1e9], up[up > 1e9] = -np.inf, np.inf
-    room = np.abs(near) + np.where(program.curved, 0.0, np.abs(near).max(initial=0.0))
+    free = program.loose | (np.isinf(program.low) & np.isinf(program.high))
+    room = np.abs(near) + free * np.abs(near).max(initial=0.0)
     taken = np.zeros(len(near), dtype=bool)
     wanted, easing = down < up, sparse.csc_array(-ease[kept, None])
     while True:
@@ -84,12 +85,15 @@ def refuse_conflict(
     accounts, count = len(problem.sam.names), len(problem.prior)
     owner = np.array(owners, dtype=np.intp)
 
+    kept = list(problem.blocks)  # the statements about cells that the current proof may use
+
     def stated(proof: Proof) -> Positions:
         """For each cell, the statement whose bound the proof leans on, or -1."""
         pushes = proof.pushes[:count]
         high = (pushes > 0) & (problem.high < problem.sign_bounds[1])
         low = (pushes < 0) & (problem.low > problem.sign_bounds[0])
-        return np.select([high, low], [problem.high_by, problem.low_by], -1)
+        by = np.select([high, low], [problem.high_by, problem.low_by], -1)
+        return np.where(np.isin(by, kept), by, -1)
 
     def claims(proof: Proof) -> list[tuple[str, int]]:
         by_cells = [("cells", k) for k in np.unique(stated(proof)).tolist() if k >= 0]
@@ -111,8 +115,9 @@ def refuse_conflict(
         return
     if len(involved := claims(proof)) <= _MOST_TRIED:
         for claim in involved:
-            if claim in (now := claims(proof)) and len(now) > 1:
-                proof = attempt([other for other in now if other != claim]) or proof
+            others = [other for other in claims(proof) if other != claim]
+            if others and claim in claims(proof) and (smaller := attempt(others)):
+                proof, kept = smaller, [k for kind, k in others if kind == "cells"]
 
     by = stated(proof)
     lines = [

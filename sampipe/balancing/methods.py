@@ -25,6 +25,7 @@ METHODS = {
 ASSUMED = "assumed, as no total was stated"
 _PATIENCE = 8
 _STIFF = 1e-3
+_NO_PULL = 1e-9  # percent: what is left of the multiplier of a range that does not bind
 _MOST_ROUNDS = 200
 
 
@@ -119,6 +120,7 @@ def _estimate(problem: Problem, controls: Sequence[Control], method: str, solver
         moved, flows = rows.power(2) @ program.slopes(point.values)[:count], rows @ np.abs(cells)
         shares = point.multipliers[accounts:] * moved / np.where(flows > 0, flows, np.inf)
         pulls = 100.0 * np.bincount(owners, shares, len(controls)).astype(float)
+        pulls[np.abs(pulls) < _NO_PULL] = 0.0
     return Estimate(cells, controls, pulls)
 
 

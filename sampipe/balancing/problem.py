@@ -54,6 +54,7 @@ class Problem:
         # A cell's variance is this amount times its size, over its weight.
         self.variance = cell_error**2 * (float(size @ (size / size.sum())) if size.any() else 1.0)
         self.weight, self.item = np.ones(count), np.zeros(count, dtype=bool)
+        self.error = np.zeros(count)  # a standard error that was stated in place of a weight
         self.low, self.high = np.full(count, -np.inf), np.full(count, np.inf)
         self.low_by, self.high_by = np.full(count, -1, np.int32), np.full(count, -1, np.int32)
         self.controls: list[Control] = []
@@ -103,13 +104,15 @@ class Problem:
     def _apply(self, k: int, block: Block) -> None:
         statement, cells = self.statements[k], self.cells(block)
         entry, present = statement.entry, self.prior[cells]
-        if not len(cells) and entry.kind in ("weight", "balancing_item"):
+        bars_zero = (entry.min or 0) > 0 or (entry.max or 0) < 0
+        if not len(cells) and (bars_zero or entry.kind in ("weight", "balancing_item")):
+            what = "bound" if bars_zero else entry.kind
             raise InputError(
-                f"{statement.place}: {describe(entry)} is zero, so the {entry.kind} would do "
+                f"{statement.place}: {describe(entry)} is zero, so the {what} would do "
                 "nothing. Check that the row is the receiver and the column the payer."
             )
         if entry.kind == "weight":
-            self.weight[cells] = entry.value
+            self.weight[cells], self.error[cells] = entry.value, 0.0
         elif entry.kind == "balancing_item":
             self.item[cells] = True
         elif entry.kind != "prior":
@@ -119,9 +122,9 @@ class Problem:
                 self._bound(k, cells, held, held)
             elif entry.error or entry.relative_error:
                 if entry.value is None:
+                    self.error[cells] = entry.error or (entry.relative_error or 0.0) * abs(present)
                     cells, size = cells[present != 0], np.abs(present[present != 0])
-                    error = entry.error or (entry.relative_error or 0.0) * size
-                    self.weight[cells] = self.variance * size / error**2
+                    self.weight[cells] = self.variance * size / self.error[cells] ** 2
                 else:
                     name = entry.name or describe(entry)
                     self.controls.append(control(name, statement, [block], self.start))
@@ -166,7 +169,8 @@ class Problem:
             account = np.maximum(gross.sum(axis=0), gross.sum(axis=1))
             account[account == 0] = account.max() or 1.0
             least = _ITEM_SIZE * np.minimum(account[self.rows], account[self.columns])
-            size = np.where(self.item, np.maximum(size, least), size)
+            stated = self.weight * self.error**2 / self.variance
+            size = np.where(self.item, np.where(stated > 0, stated, np.maximum(size, least)), size)
         return size
 
     @cached_property
