@@ -93,3 +93,12 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
 
 def test_every_public_name_loads():
     assert all(callable(getattr(sp, name)) for name in sp.__all__)
+
+
+def test_a_frames_blanks_are_zeros_only_where_they_stand_for_them(zimbabwe):
+    frame = zimbabwe.to_frame()
+    sam = sp.SAM.from_frame(frame.mask(frame == 0), zimbabwe.accounts.set_index("account")["role"])
+    assert (sam.gdp(), sam.history[0].kind) == (zimbabwe.gdp(), "assumption")
+    frame.iloc[0, 3] = float("nan")
+    with pytest.raises(sp.InputError, match="not a finite number"):
+        sp.SAM.from_frame(frame)

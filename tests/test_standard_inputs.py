@@ -1,5 +1,7 @@
 """What the standard model does with awkward SAMs and faulty scenarios."""
 
+import pickle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -203,3 +205,13 @@ def test_another_models_input_warns_and_a_misspelt_one_fails(invented):
         sp.calibrate(invented, depreciation=0.1)
     with pytest.raises(sp.InputError, match="Did you mean 'home_shares'"):
         sp.calibrate(invented, home_share="shares.csv")
+
+
+def test_a_solved_model_can_be_sent_to_another_process_and_shocked_at_an_array(invented):
+    model, goods = sp.calibrate(invented), ["c_cloth", "c_oil"]
+    here = model.solve([{"target": "pwm", "at": {"commodity": goods}, "multiply": 1.1}])
+    shock = {"target": "pwm", "at": {"commodity": pd.Index(goods)}, "multiply": 1.1}
+    there = pickle.loads(pickle.dumps(model)).solve([shock])
+    pd.testing.assert_frame_equal(here.to_frame(), there.to_frame())
+    with pytest.raises(sp.InputError, match="found True"):
+        model.solve([shock | {"multiply": True}])

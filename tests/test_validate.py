@@ -29,6 +29,7 @@ def test_a_sound_sam_passes(invented):
 def test_gaps_are_named_with_their_amounts(zimbabwe):
     report = sp.validate(zimbabwe)
     assert not report.ok
+    assert not report
     assert "land receives 595 and pays 594, a gap of 1" in report.to_html()
 
 

@@ -173,8 +173,6 @@ def _checked(problem: Problem, cells: Array) -> Array:
     values = np.zeros(problem.start.shape)
     values.ravel()[problem.places] = cells
     gaps = replace(problem.sam, values=values).relative_gaps()
-    if not gaps.max() <= TOLERANCE:  # a large diagonal cell drowns its account's gap in rounding
-        gaps = replace(problem.sam, values=values - np.diag(values.diagonal())).relative_gaps()
     if not gaps.max() <= TOLERANCE:
         raise DataError(
             f"Balancing leaves a relative gap of {gaps.max():.2g} in "

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from pandas.api.types import is_list_like
 from pydantic import Field, field_validator, model_validator
 
 from sampipe.engine.dual import Array
@@ -39,7 +40,14 @@ class Shock(Section):
     def _one_or_many(cls, at: Any) -> Any:
         if not isinstance(at, Mapping):
             return {} if at is None else at
-        return {key: x if isinstance(x, list | tuple) else [x] for key, x in at.items()}
+        return {key: list(x) if is_list_like(x) else [x] for key, x in at.items()}
+
+    @field_validator("multiply", "add", "set", mode="before")
+    @classmethod
+    def _no_yes_or_no(cls, number: Any) -> Any:
+        if isinstance(number, bool):
+            raise ValueError(f"expected a number, but found {number}.")
+        return number
 
     @model_validator(mode="after")
     def _one_operation(self) -> Shock:

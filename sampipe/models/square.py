@@ -72,6 +72,10 @@ class SquareModel(Model):
         super().__init__(sam, symbols, base)
         self._solvers: dict[str, Solver] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy for another process leaves the solvers behind, and makes its own."""
+        return {**vars(self), "_solvers": {}}
+
     @abstractmethod
     def _close(self, closure: Closure) -> Closed: ...
 

@@ -19,7 +19,7 @@ from sampipe.files.text import PathLike, Spellings, check_accounts, label, warn
 from sampipe.sam.history import Kind, Step
 from sampipe.sam.roles import FACTORS, INSTITUTIONS, PRODUCERS, parse_role
 
-AccountsLike = TableLike | Mapping[str, str]
+AccountsLike = TableLike | Mapping[str, str] | pd.Series
 
 # An account balances when its gap is within this share of its size.
 BALANCE_TOLERANCE = 1e-6
@@ -76,6 +76,10 @@ class SAM:
         if any(dtype.kind not in "fiu" for dtype in frame.dtypes):
             numbers = frame.apply(pd.to_numeric, errors="coerce")
         values = numbers.to_numpy(dtype=float, na_value=np.nan)
+        # Many blanks are how a sparse table shows its zeros. A few, or some among zeros, are holes.
+        blanks = frame.isna().to_numpy()
+        if sparse := blanks.sum() > max(values.size / 5, np.count_nonzero(values == 0)):
+            values = np.where(blanks, 0.0, values)
         if not np.isfinite(values).all():
             i, j = np.argwhere(~np.isfinite(values))[0]
             raise InputError(
@@ -86,6 +90,9 @@ class SAM:
         blank = ("",) * len(rows)
         ordered = np.ascontiguousarray(values[:, [position[name] for name in rows]])
         sam = cls(ordered, tuple(rows), blank, blank, units, year)
+        if sparse:
+            note = f"The frame's {blanks.sum():,} blank cells are taken to be zero."
+            sam = sam.noted("ingest", note, "assumption")
         return sam if accounts is None else sam.with_accounts(accounts)
 
     def to_frame(self) -> pd.DataFrame:
@@ -117,8 +124,8 @@ class SAM:
 
     def with_accounts(self, accounts: AccountsLike) -> SAM:
         """The same flows, with roles and descriptions from an accounts table."""
-        if isinstance(accounts, Mapping):
-            accounts = pd.DataFrame({"account": list(accounts), "role": list(accounts.values())})
+        if isinstance(accounts, Mapping | pd.Series):
+            accounts = pd.DataFrame(list(accounts.items()), columns=["account", "role"])
         roles, descriptions = list(self.roles), list(self.descriptions)
         seen: set[str] = set()
         absent: list[tuple[str, str]] = []
@@ -178,7 +185,9 @@ class SAM:
 
     def gaps(self) -> NDArray[np.float64]:
         """Receipts less payments, by account."""
-        return np.asarray(self.values.sum(axis=1) - self.values.sum(axis=0))
+        between = self.values.copy()
+        np.fill_diagonal(between, 0.0)  # a large diagonal cell would drown the gap in rounding
+        return np.asarray(between.sum(axis=1) - between.sum(axis=0))
 
     def relative_gaps(self) -> NDArray[np.float64]:
         """Each gap as a share of the account's size: its larger side, ignoring signs."""

@@ -14,7 +14,7 @@ from sampipe.files.grid import Grid, read_grid
 from sampipe.files.records import TableLike, heading, read_records
 from sampipe.files.text import label
 
-MappingLike = TableLike | Mapping[str, str] | Mapping[str, list[str]]
+MappingLike = TableLike | Mapping[str, str] | Mapping[str, list[str]] | pd.Series
 
 _OPTIONAL = ("description", "group_description")
 _GROUPS = ("group", "to", "aggregate", "new", "target")
@@ -51,7 +51,7 @@ def read_mapping(mapping: MappingLike, accounts: Sequence[str]) -> list[Line]:
 
     A table need not have the headings account and group.
     """
-    if isinstance(mapping, Mapping):
+    if isinstance(mapping, Mapping | pd.Series):
         pairs = [
             (label(account), label(key if isinstance(value, list | tuple) else value))
             for key, value in mapping.items()

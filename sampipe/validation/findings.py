@@ -62,6 +62,9 @@ class Findings:
     def ok(self) -> bool:
         return not self.errors
 
+    def __bool__(self) -> bool:
+        return self.ok
+
     @property
     def verdict(self) -> str:
         def count(found: list[str], noun: str) -> str:
