@@ -263,6 +263,37 @@ def test_an_export_demand_of_zero_is_not_taken_silently_for_a_fixed_price():
         sp.calibrate(small_economy(), "gama", {"export_demand": 0})
 
 
+def one_good(exports):
+    roles = {"a": "activity", "c": "commodity", "l": "labor", "k": "capital", "h": "household"}
+    flows = {("a", "c"): 100, ("l", "a"): 10, ("k", "a"): 90, ("h", "l"): 10, ("h", "k"): 90}
+    flows |= {("c", "h"): 82, ("s", "h"): 18, ("c", "s"): 20, ("s", "w"): 2}
+    flows |= {("w", "c"): exports + 2, ("c", "w"): exports}
+    sam = from_flows(flows, roles | {"s": "savings_investment", "w": "rest_of_world"})
+    return sp.calibrate(sam, "gama")
+
+
+@pytest.mark.parametrize("exports", [0.5, 1])
+def test_small_exports_are_kept_on_their_demand_curve(exports):
+    solution = one_good(exports).solve([{"target": "productivity", "multiply": 1.03}])
+    price, sold, imports = (level(solution, name) for name in ("PWE", "QE", "QM"))
+    assert sold == pytest.approx(exports / price**2)
+    assert imports == pytest.approx(price * sold + 2)
+
+
+def test_a_failure_with_no_exports_says_so():
+    with pytest.raises(sp.SolveError, match="With no exports"):
+        one_good(0).solve([{"target": "foreign_savings", "multiply": 3}])
+
+
+def test_a_surplus_of_a_rigid_factor_needs_the_floor_that_the_failure_suggests():
+    rigid, capital = sp.calibrate(small_economy(), "gama", {"sigma_va": 0}), {"factor": "k"}
+    more = {"target": "factor_supply", "at": capital, "multiply": 1.1}
+    with pytest.raises(sp.SolveError, match="surplus needs a wage_floor"):
+        rigid.solve([more])
+    floored = rigid.solve([more, {"target": "wage_floor", "at": capital, "set": 0.7}])
+    assert values(floored, "IDLE")["k"] > 1
+
+
 def test_a_scenario_with_no_equilibrium_says_where_it_fails():
     small = sp.calibrate(small_economy(), "gama", {"export_demand": 1})
     with pytest.raises(sp.SolveError, match=r"(?s)No equilibrium.*the balance of payments"):

@@ -173,16 +173,26 @@ class GamaModel(Model):
                 f"The optimum of a single pass is not an equilibrium: {listing(places, 3, '; ')}. "
                 "The equilibrium table lists every gap, and the SAM was balanced afterwards."
             ]
+        lines = ["No equilibrium was found. Where the last optimum is furthest from one:"]
+        raise SolveError("\n".join([*lines, *(f"  {x}" for x in places[:5]), self._remedy(v)]))
+
+    def _remedy(self, v: Namespace) -> str:
+        if self._options.single_pass:
+            return "The shock goes beyond the grids. Make it smaller, or turn single_pass off."
+        if not (self._b.QE * v.eshift).any():
+            return (
+                "With no exports, imports are held to the foreign exchange that is given, and "
+                "there may be no equilibrium. Try a smaller shock, or a higher sigma_armington."
+            )
         moved = int(np.abs(np.log(v.WF)).argmax())
         remedy = (
-            "The shock goes beyond the grids. Make it smaller, or turn single_pass off."
-            if self._options.single_pass
-            else f"By then the price of {self._sets.F.labels[moved]} was {v.WF[moved]:.3g} times "
-            "its base. There may be no equilibrium: try a smaller shock, a lower wage floor, a "
-            "higher supply_limit or higher elasticities."
+            f"By then the price of {self._sets.F.labels[moved]} was {v.WF[moved]:.3g} times its "
+            "base. There may be no equilibrium: try a smaller shock, a lower wage floor, a higher "
+            "supply_limit or higher elasticities."
         )
-        lines = ["No equilibrium was found. Where the last optimum is furthest from one:"]
-        raise SolveError("\n".join([*lines, *(f"  {place}" for place in places[:5]), remedy]))
+        if (self._b.sigma_va == 0).any():
+            remedy += " With a sigma_va of 0, a factor in surplus needs a wage_floor to stand idle."
+        return remedy
 
     def _review(self, v: Namespace, rules: Rules) -> list[str]:
         for name in ("QA", "QD", "QM", "QH", "QHA", "EF"):

@@ -29,6 +29,7 @@ _MOST_PASSES = 40
 _MOST_TRIES = 6  # in a pass, at choosing the stretches of kinked curves
 _SMALLEST_WEIGHT = 1e-3  # of the largest; the solver's tolerances would hide a smaller one
 _TIE_BREAK = 0.1  # ranks points on level and upright stretches, where the maximand is flat
+_FAR_APART = 0.3  # of a grid's reach; on a fine grid, nearer points mix with little harm
 _REWARD = 1e3  # for closing the gaps, against a maximand that is scaled to be below one
 _DIFFERENCE = 1e-7
 
@@ -98,12 +99,14 @@ class Program:
 
     def solve(self, points: int, single_pass: bool) -> Outcome:
         """Solve from the base. Unless `single_pass`, centre the grids on the optimum and repeat."""
-        point, reach, closed = self.base, WIDEST, 1.0
+        point, reach, closed, enough = self.base, WIDEST, 1.0, TOLERANCE
         for passes in range(_MOST_PASSES + 1):
             gaps = relative_gaps(self.evaluate(point)[1])
             worst = np.abs(gaps).max()
-            if not worst > TOLERANCE or passes == (1 if single_pass else _MOST_PASSES):
+            if not worst > enough or passes == (1 if single_pass else _MOST_PASSES):
                 break
+            # Gaps just within the tolerance add up in the SAM, so they get one more pass.
+            enough = TOLERANCE / 100 if worst > TOLERANCE else TOLERANCE
             if passes:
                 reach = min(max(reach, 10 * worst), WIDEST)
             optimum, closed = self._pass(point, gaps, reach, points)
@@ -113,15 +116,19 @@ class Program:
             point, reach = optimum, moved if closed == 1 else 10 * reach
         return Outcome(point, passes, closed)
 
-    def _pass(self, centre: Point, gaps: Array, reach: float, points: int) -> tuple[Point, float]:
+    def _pass(
+        self, centre: Point, gaps: Array, reach: float, points: int, far: float = _FAR_APART
+    ) -> tuple[Point, float]:
         """The optimum on grids round a centre, and the share of the gaps that it closes.
 
         Weight on both sides of a kink is a point off the curve, such as idle workers at a wage
-        above its floor. Such a curve is held to the line of one stretch, and the program is
-        solved again, until the optimum lies on the stretches that were chosen.
+        above its floor. So is weight on points far apart, which can pay where a curve stands for
+        little money. Such a curve is held to the line of one stretch, and the program is solved
+        again, until the optimum lies on the stretches that were chosen.
         """
         slopes = self._slopes(self.evaluate(centre, slopes=True)[1])
         even = reach * np.arange(-(points // 2), points // 2 + 1) / (points // 2)
+        apart = reach * max(1.5 / (points // 2), far)
         kinks = np.clip(self._kinks - centre.position[:, None], -reach, reach)
         offsets = np.hstack([np.tile(even, (len(kinks), 1)), kinks])
         here = self._coordinates(centre.position[:, None])
@@ -130,13 +137,16 @@ class Program:
         held, anchor = np.zeros(len(offsets), dtype=bool), np.zeros(len(offsets))
         for _ in range(_MOST_TRIES):
             found = _optimum(slopes, gaps / reach, grids / reach, offsets / reach, self._weight)
+            if found is None and held.any() and far < np.inf:  # too many lines may admit no point
+                return self._pass(centre, gaps, reach, points, np.inf)
             if found is None:
                 return centre, 0.0
             step, weights, closed = found
             move = (weights * offsets).sum(axis=1)
             above, below = (((weights[:, :, None] * side).sum(axis=1) > 1e-9) for side in stretches)
             crossed = ((move[:, None] > kinks) != (anchor[:, None] > kinks)) & (abs(kinks) < reach)
-            astray = np.where(held, crossed.any(axis=1), (above & below).any(axis=1))
+            spread = np.ptp(np.where(weights > 1e-6, offsets, move[:, None]), axis=1) > apart
+            astray = np.where(held, crossed.any(axis=1), (above & below).any(axis=1) | spread)
             if not astray.any():
                 break
             held, anchor = held | astray, np.where(astray, move, anchor)
@@ -205,7 +215,7 @@ def _optimum(
     )
     try:
         problem.solve(solver=cp.HIGHS)
-    except cp.SolverError:
+    except (cp.SolverError, ValueError):  # the latter when HiGHS ends with an unknown status
         return None
     if step.value is None or weights.value is None or closed.value is None:
         return None
