@@ -73,6 +73,16 @@ def test_each_switch_fixes_what_the_listing_does(closure, fixed, moves):
         assert size < 1e-7 if name in fixed else size > 1e-3, name
 
 
+@pytest.mark.parametrize("closure", [1, 3])
+def test_the_return_to_a_fixed_stock_of_capital_moves_with_its_income(closure):
+    model = regional()
+    solution = model.solve(FOOD_PRICE, {"CAPCLOS": closure})
+    before, after = (x.sam.block(["capital"], ["activity"]).sum() for x in (model, solution))
+    shown = solution.tables["factor_returns"].set_index("factor")["percent_change"]
+    assert shown["CAP"] == pytest.approx(100 * (after / before - 1))
+    assert abs(shown["CAP"]) > 1e-3
+
+
 def ces(weights, quantities, power):
     return (weights * quantities**power).sum(axis=0) ** (1 / power)
 

@@ -94,10 +94,13 @@ def tables(
     gdp.loc[gdp["item"] == "FIXINV", "description"] = "investment, with stock change"
     gdp.loc[gdp["item"] == "DSTOCK", "description"] = "stock change (counted in investment)"
     ev, cv = variations(b.supernum, v.supernum, k.beta, np.log(v.PC / b.PC))
+    # WF stands still where each activity's rate moves instead, as with specific capital.
+    paid = v.earnings / sum_by(b.WFDIST * v.QF, s.jobs.codes[0], len(s.FF))
+    shown = {**v, "WF": paid}
     return {
         "gdp": gdp,
         "welfare": welfare_table(s.H.labels, b.NYH, ev, cv),
-        **{title: _changes(symbols[name], b[name], v[name]) for title, name in _TABLES.items()},
+        **{title: _changes(symbols[name], b[name], shown[name]) for title, name in _TABLES.items()},
     }
 
 
