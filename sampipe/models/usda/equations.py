@@ -5,7 +5,7 @@
 The production, CES and CET functions appear in their dual form, as unit costs and demands.
 
 Most equations define a variable from earlier ones, and the rest are returned as residuals.
-Equations 47 to 58 fix variables, which closure.py does.
+Equations 47 to 53 fix variables, which closure.py does.
 """
 
 from __future__ import annotations

@@ -90,7 +90,7 @@ def symbols(sam: SAM, s: Sets, b: Namespace, k: Namespace) -> list[Symbol]:
         var("PWE", "world price of exports", "price", c, exists=k.ie),
         var("PWM", "world price of imports", "price", c, exists=k.im),
         var("FS", "factor supply", "quantity", f, bounds=_POSITIVE, aliases=("factor_supply", "fs", "QFS")),
-        var("WF", "average wage or rent", "price", f, bounds=_POSITIVE, aliases=("wage",)),
+        var("WF", "economy-wide wage or rent", "price", f, bounds=_POSITIVE, aliases=("wage",)),
         var("YFCTR", "factor income", "money", f),
         var("FDSC", "use of a factor by an activity", "quantity", s.jobs, bounds=_POSITIVE, aliases=("QF",)),
         var("WFDIST", "wage in an activity relative to WF", "index", s.jobs, bounds=_POSITIVE, aliases=("wfdist",)),
