@@ -34,7 +34,7 @@ def symbols(s: Sets, b: Namespace, k: Namespace) -> list[Symbol]:
         var("FSAVM", "saving sent to the rest of the world", "foreign", exists=foreign),
         var("DSAVX", "saving from the rest of the country", "quantity", exists=domestic),
         var("DSAVM", "saving sent to the rest of the country", "quantity", exists=domestic),
-        var("TABS", "total absorption", "money"),
+        var("TABS", "absorption, with the goods that institutions sell", "money"),
         var("YFG", "federal revenue", "money"),
         var("EFG", "federal spending", "money"),
         var("GSAV", "federal saving, in units of the CPI", "quantity", aliases=("government_savings",)),

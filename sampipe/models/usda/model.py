@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -88,7 +89,7 @@ class UsdaModel(GrowingModel):
         self._sets, self._k, self._sectors = s, k, Sectors(sam, s)
         self._equations = Equations(s, given, k)
         roles = tuple(sam.roles[f] for f in s.f)
-        self._views = views(given, k, np.array(roles) == "labor")
+        self._views = partial(views, given, k, np.array(roles) == "labor")  # so that it pickles
         rates = "depr" if k.depreciates else None
         self._growth = Growth(
             s.jobs, roles, "FS", "FDSC", "ad", _TREND, k.has_stocks, rates, "kish"
@@ -113,7 +114,7 @@ class UsdaModel(GrowingModel):
         return self._equations(v, closed.switches)
 
     def _complete(self, v: Namespace) -> None:
-        v.update({name: view.read(v) for name, view in self._views.items()})
+        v.update({name: view.read(v) for name, view in self._views().items()})
         self._equations.details(v)
 
     def _flows(self, v: Namespace) -> Array:
@@ -134,7 +135,7 @@ class UsdaModel(GrowingModel):
         called = (x for x in self._symbols.values() if shock.target in x.aliases)
         if (symbol := next(called, self._symbols.get(shock.target))) is None:
             return super()._shock_once(shock, label, values, closed)
-        shock, view = restated(shock, symbol, self._sectors), self._views.get(symbol.name)
+        shock, view = restated(shock, symbol, self._sectors), self._views().get(symbol.name)
         if view is None:
             shocked = super()._shock_once(shock, label, values, closed)
             if not shocked.values["kish"].any():
