@@ -115,8 +115,9 @@ def refuse_conflict(
         return
     if len(involved := claims(proof)) <= _MOST_TRIED:
         for claim in involved:
-            others = [other for other in claims(proof) if other != claim]
-            if others and claim in claims(proof) and (smaller := attempt(others)):
+            now = claims(proof)
+            others = [other for other in now if other != claim]
+            if others and claim in now and (smaller := attempt(others)):
                 proof, kept = smaller, [k for kind, k in others if kind == "cells"]
 
     by = stated(proof)

@@ -27,6 +27,7 @@ class Section(BaseModel):
 _SPACES = {0xA0: " ", 0x202F: " ", 0x3000: " ", 0x200B: None, 0xFEFF: None}
 _CURLY = re.compile(r"[\u2018\u201c\u201e]([^\u2018\u2019\u201c-\u201e]*)[\u2019\u201c\u201d]")
 _MINUS = re.compile(r"^[\u2013\u2212](?=[\d.]+([eE][-+]?\d+)?$)")
+_TIGHT_COLON = re.compile(r"\w+:\S")  # YAML reads `name:value` as one word
 
 # For a line that is not YAML: a sign of the cause, in the parser's words or the line's, and a cure.
 _CURES = {
@@ -109,7 +110,7 @@ def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
     if kind == "extra_forbidden":
         if given is None and re.fullmatch(r"[\d.]+%?", path[-1]):  # as in {multiply: 1,1}
             return f"{place}: a comma has split a number. Write it like 1234.5."
-        if given is None and re.match(r"\w+:\S", path[-1]):
+        if given is None and _TIGHT_COLON.match(path[-1]):
             return f"{place}: put a space after the colon."
         hint = suggestion(path[-1], _keys_at(form, path[:-1]))
         return f"{place}: unknown setting '{path[-1]}'. {hint}"
@@ -123,7 +124,7 @@ def _explain(form: type[BaseModel], fault: ErrorDetails, where: str) -> str:
     if kind == "value_error":
         return f"{place}: {fault['msg'].removeprefix('Value error, ')}"
     if kind in ("model_type", "dict_type"):
-        space = " Put a space after the colon." * bool(re.match(r"\w+:\S", str(given)))
+        space = " Put a space after the colon." * bool(_TIGHT_COLON.match(str(given)))
         return f"{place}: expected entries of the form `name: value`, but found {given!r}.{space}"
     if kind in ("list_type", "tuple_type"):
         return f"{place}: expected a list, with `- ` before each entry, but found {given!r}."

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import tempfile
 import warnings
+from dataclasses import dataclass
 from pathlib import Path
 
 from sampipe.errors import InputError, listing
@@ -37,15 +38,18 @@ def _balanced_is_current(project: Project) -> bool:
     """Whether the data stages, run again aside, give the SAM that is stored."""
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        aside = _Aside(project.root, project.stages, memory={"scratch": Path(scratch)})
+        aside = _Aside(project.root, project.stages, scratch=Path(scratch))
         for name in project.stages["calibrate"].rests_on:
             list(project.stages[name].run(aside))
         return sam_parquet(aside.load_sam(BALANCED)) == sam_parquet(project.load_sam(BALANCED))
 
 
+@dataclass(kw_only=True)
 class _Aside(Project):
     """Reads the project's inputs, and keeps what it processes in a scratch folder."""
 
+    scratch: Path
+
     def path(self, name: str) -> Path:
         written = name == "processed" or any(name in x.writes for x in self.stages.values())
-        return Path(self.memory["scratch"] if written else self.root) / name
+        return (self.scratch if written else self.root) / name

@@ -193,7 +193,7 @@ def _asked(run: Run) -> dict[str, Any]:
 
 def _period(a: Run, b: Run) -> str:
     """Runs of several years are compared in their last."""
-    first, second = (run.manifest.get("dynamics", {}).get("last_year") for run in (a, b))
+    first, second = a.last_year, b.last_year
     if first == second:
         return "" if first is None else f" (in {first} only, with that year's baseline as the base)"
     sides = (

@@ -34,6 +34,12 @@ class Run:
     manifest: Mapping[str, Any]
     tables: Mapping[str, pd.DataFrame]
 
+    @property
+    def last_year(self) -> int | None:
+        """The year that the results are for, if the run has several."""
+        years = self.tables["paths"]["year"]
+        return int(years.max()) if len(years) else None
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -81,8 +87,7 @@ class Study:
     @cached_property
     def last_years(self) -> dict[str, int]:
         """For each run of several years, the last: its results are against that year's baseline."""
-        years = {run.name: run.tables["paths"]["year"] for run in self.runs}
-        return {name: int(x.max()) for name, x in years.items() if len(x)}
+        return {run.name: year for run in self.runs if (year := run.last_year) is not None}
 
     def dated(self, unit: str) -> str:
         """A unit, with a word on the runs whose base is a later year's baseline."""
