@@ -27,6 +27,7 @@ from sampipe.sam.matrix import SAM
 from sampipe.sam.names import Names
 from sampipe.sam.origins import weights
 from sampipe.sam.roles import SECTORS
+from sampipe.sam.sectors import imported_good
 
 Array = NDArray[np.float64]
 
@@ -52,7 +53,10 @@ def draft_sector_kinds(sam: SAM) -> dict[str, str]:
     """A kind for each activity, commodity and sector, from its description; blank if in doubt."""
     found: dict[str, str] = {}
     for role in SECTORS:
-        found |= draft_kinds({sam.names[i]: sam.descriptions[i] for i in sam.at(role)}, role)
+        about = {sam.names[i]: sam.descriptions[i] for i in sam.at(role)}
+        # Imports that are commodities of their own run from farming to services a second time.
+        imports = {name: about.pop(name) for name in list(about) if imported_good(name)}
+        found |= draft_kinds(about, role) | draft_kinds(imports, role)
     return found
 
 

@@ -1,7 +1,8 @@
 """Sector kinds that are drafted from descriptions."""
 
 import pytest
-from support import ROOT, economy, reference
+from published_kinds import check_kinds
+from support import ROOT, economy, reference, shared
 
 import sampipe as sp
 from sampipe.files.documents import read_yaml
@@ -44,6 +45,38 @@ def test_no_kind_is_wrong_and_few_are_blank(language):
 )
 def test_a_doubtful_description_is_left_blank(text):
     assert drafted(text) == [""]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("Northern family farms", "farming"),
+        ("Wind farms", ""),
+        ("Venta al por mayor de maquinaria", "wholesale"),
+        ("Construcción de buques y plataformas", "other transport equipment"),
+        ("Transporte de carga por vía aérea", "air transport"),
+        ("Production, transport et distribution d'électricité", "electricity"),
+        ("Hébergement social", "health"),
+        ("Landfill of waste: wood", "water"),
+        ("Waste disposal business", "water"),
+        ("Footwear, waterproof, rubber, plastic, textile uppers", ""),
+    ],
+)
+def test_what_is_sold_carried_or_used_is_not_taken_for_the_sector(text, kind):
+    assert drafted(text) == [kind]
+
+
+def test_a_utility_leaves_out_what_the_table_has_apart():
+    assert drafted("Gas and steam") == ["gas supply, electricity"]
+    assert drafted("Electricity", "Gas and steam") == ["electricity", "gas supply"]
+    assert drafted("Utilities", "Water") == ["electricity, gas supply", "water"]
+    assert drafted("Electricity and gas", "Hydropower")[0] == "electricity, gas supply"
+
+
+@pytest.mark.slow
+def test_a_published_sam_with_names_alone_gets_kinds():
+    sam = sp.read_sam(shared("public/more/ThaiSAM2006.csv"))
+    check_kinds("ThaiSAM2006.csv", with_sector_kinds(sam, draft_sector_kinds(sam)))
 
 
 def test_a_name_with_no_description_is_read_as_one():

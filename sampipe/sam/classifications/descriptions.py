@@ -46,6 +46,7 @@ _REMAINDERS = {
 _BROAD = (*_REMAINDERS, "farming", "energy", "services")
 _SAMPLE = 25  # descriptions, from which the language is told
 _MOST_NAMES = 4  # in one kind, beyond which a user could not check it
+_MOST_UNSURE = 2  # kinds in a description of which some words are not known
 _IN_ORDER = 0.9  # of the sectors, for a table's order to count as evidence
 _AGREEING = 1 / 3  # of a kind, which must lie within what its code covers
 _LONG = 20  # sectors in order, among which one that is out of place was probably misread
@@ -88,7 +89,8 @@ def draft_kinds(descriptions: Mapping[str, str], role: str = "sector") -> dict[s
             before = after = _division_of_sectors(frozenset([main]))
         is_misread = k in sure and len(ordered) >= _LONG and not before <= sure[k] <= after
         if is_misread and sure[k] == _UTILITIES:  # which tables put in various places
-            is_misread = before == after and not reading.is_whole
+            is_mixed = reading.is_rest and after == _FACTORIES  # as in "recycling and other"
+            is_misread = before == after and (is_mixed or not reading.is_whole)
         found.append([] if is_misread else _settle(reading, before, after))
     covered = {sectors_of(", ".join(kinds)) for kinds in found if kinds}
     drafts = [", ".join(_narrowed(*pair, covered)) for pair in zip(found, readings, strict=True)]
@@ -258,6 +260,8 @@ def _settle(reading: _Reading, before: int, after: int) -> list[str]:
     divisions = {_division_of(kind) for kind in kinds}
     if _SERVICES in divisions and min(divisions) < _UTILITIES:
         return []  # goods beside services are more likely what is sold, hired or repaired
+    if len(set(kinds)) > _MOST_UNSURE and not reading.is_whole:
+        return []  # a long list names uses and materials too: "footwear of rubber, textiles, wood"
     return list(dict.fromkeys(kinds))
 
 
@@ -265,7 +269,7 @@ def _narrowed(kinds: list[str], reading: _Reading, covered: set[frozenset[str]])
     """Kinds without what the description excludes, or what the table's other sectors cover.
 
     `Other mining` has no oil. Nor has `Mining`, beside a sector for oil: that matters, since with
-    oil in it an account counts as energy.
+    oil in it an account counts as energy. `Gas and steam` beside `Electricity` is gas alone.
     """
     whole = own = sectors_of(", ".join(kinds))
     narrower = [x for x in covered if x < own]
@@ -284,6 +288,11 @@ def _narrowed(kinds: list[str], reading: _Reading, covered: set[frozenset[str]])
         own = own.difference(*narrower) | sectors_of("other mining")
     elif kinds == ["services"] and reading.is_rest:
         own = own.difference(*(x for x in covered if x != own)) | sectors_of("personal services")
+        if sectors_of("education") in covered:  # so fine a table has government, under some name
+            own -= sectors_of("government")
+    elif kinds and all(_division_of(x) == _UTILITIES for x in kinds):
+        minor = ["water"] if kinds == ["utilities"] else kinds[1:]
+        own = own.difference(*(sectors_of(x) for x in minor if sectors_of(x) in narrower))
     elif kinds == ["manufacturing"] and not any(x & sectors_of("food") for x in covered):
         own |= sectors_of("food")
     if not own & sectors_of("farming"):  # whose kinds are too coarse to leave one out

@@ -11,7 +11,7 @@
 grammar:
   en:
     and: and, or, plus
-    of: of, for, from, in, to, by, on, with, via, made
+    of: of, for, from, in, to, by, on, with, via, through, made
     articles: the, a, an, their, its
     except: except*, excl*, exc, ex, other than, without, less, not including, but not, non(?= energy)
     including: incl*, inc, such as
@@ -23,7 +23,7 @@ grammar:
       classified, not, market, non market, commercial, large, small, scale, holder, smallholder,
       system, facilit*, establishment, provision, output, heavy, light, fresh, own, use, natural,
       generation, transmission, collection, treatment, purification, management, maintenance, finishing, hunting, trapping,
-      passenger, producing
+      passenger, producing, dyeing, dressing, experimental, disposal
     growing: growing, grown, cultivation, farming, farm, raising, rearing, breeding, plantation, ranch*, crop, live
     mining: mining, mine, quarr*, ore, drilling
     extracting: extraction, raw, crude, unmanufactured, unprocessed
@@ -40,7 +40,8 @@ grammar:
       product*, produccion, actividad, servicio, industria*, sector, bien, conex[oa], relacionad[oa],
       similar, articulo, parte, accesorio, equipo, apoyo, general, basic[oa], privad[oa], public[oa],
       explotacion, material, derivado, mercado, no, tipo, uso, suministro, obra, fresc[oa],
-      natural, generacion, transmision, captacion, tratamiento, gestion, mantenimiento, acabado, caza
+      natural, generacion, transmision, captacion, tratamiento, gestion, mantenimiento, acabado, caza,
+      especializad[oa], recogida, recoleccion, eliminacion, evacuacion, componente, planta
     growing: cultivo, cria, siembra, plantacion, viv[oa]
     mining: mineria, mina, cantera, mineral of
     extracting: extraccion, crud[oa], bruto, rama
@@ -96,7 +97,7 @@ grammar:
 
 # Modellers' names for accounts that have no description, such as FoodProc.
 abbreviations:
-  {agr: agriculture, bas: basic, bev: beverages, chem: chemicals, comm: communication, const: construction,
+  {adm: administration, agr: agriculture, bas: basic, bev: beverages, chem: chemicals, comm: communication, const: construction,
    edu: education, educ: education, equip: equipment, est: estate, fin: finance, hot: hotels, mach: machinery,
    met: metal, nmet: non metallic, min: mineral, oth: other, pap: paper, pet: petroleum, plast: plastic,
    proc: processing, prod: products, ref: refining, rub: rubber, ser: services, serv: services, tex: textiles,
@@ -107,21 +108,21 @@ abbreviations:
 # `a | b` is left blank. What is `doubtful` leaves the whole description blank.
 terms:
   doubtful:
-    en: scrap, second ?hand, used goods, noncomparable, rest world, margin, adjustment, debit, unallocated, unspecified, dummy, purchase ... abroad, non ?resident, government enterprise, tourism, informal, cif, fob, import, export, taxes, subsidies
-    es: chatarra, margen, ajuste, no residente, turismo, importacion, exportacion, impuesto, maquila
-    pt: sucata, marge(m|ns), ajuste, importac*, exportac*, imposto
+    en: scrap, second ?hand, used goods, noncomparable, rest world, margin, adjustment, debit, unallocated, unspecified, dummy, purchase ... abroad, non ?resident, government enterprise, tourism, informal, cif, fob, import, export, taxes, subsidies, trade show, ^regulation, ^other community activit*$
+    es: chatarra, margen, ajuste, no residente, turismo, importacion, exportacion, impuesto, maquila, ^regulacion
+    pt: sucata, marge(m|ns), ajuste, importac*, exportac*, imposto, ^regulacao
     fr: marge, correction territoriale, importation, exportation, impot
     de: handelsspanne, \bimporte?\b, \bexporte?\b
   farming:
-    en: ~agricultur*, ~agri, ~farm*, agricultur* (support )?service, support * agriculture, crop & animal production, crop & livestock, ~hunting & related service, mixed farming
-    es: ~agricultura, ~agricola, ~agropecuari[oa], ~agrari[oa], servicio agr(icola|opecuario), apoyo agricultura, servicio relacionado agricultura
+    en: ~agricultur*, ~agri, ~farm*, agricultur* (support )?service, support * agriculture, crop & animal production, crop & livestock, ~hunting & related service, (mixed|family|household|peasant|subsistence) farm*
+    es: ~agricultura, ~agricola, ~agropecuari[oa], ~agrari[oa], servicio agr(icola|opecuario), apoyo agricultura, servicio relacionado agricultura, explotacion (mixta|familiar)
     pt: ~agricultura, ~agricola, ~agropecuari[oa]
     fr: ~agriculture, ~agricole, culture & production animale
     de: ~landwirtschaft*, ~\bland\b(?= & forst)
   farming, forestry: {es: "agropecuario silvicola, silvoagropecuario", en: agro ?forestry}
   crops:
     en: ~crop, ~growing, ~cultivation, ~plantation, (cash|food|export|perennial|annual|field|industrial) crop
-    es: ~cultivo, cultivo (anual|transitorio|permanente)( & permanente)?
+    es: ~cultivo, cultivo (anual|transitorio|permanente)( & permanente)?, cultivo planta (no )?perenne
     pt: ~lavoura, ~cultivo, lavoura (temporaria|permanente)
     fr: agriculture (vivriere|industrielle|exportation), culture (vivriere|industrielle|rente), produit vivrier
     de: pflanzenbau, ackerbau
@@ -137,7 +138,7 @@ terms:
   cereals > other food: {en: 'cereal, grain', es: 'cereal, grano', pt: cerea(l|is), fr: cereale, de: getreide}
   oilseeds > edible oils:
     en: oil ?seed, soy*, ground ?nut, peanut, sunflower, rapeseed, canola, sesame, oil palm
-    es: oleaginos[oa], soya, soja, girasol, palma (africana|aceitera)
+    es: (semilla )?oleaginos[oa], soya, soja, girasol, palma (africana|aceitera)
     pt: soja, oleaginos[oa], amendoim
     fr: oleagineux, arachide, soja
     de: olsaat
@@ -180,7 +181,7 @@ terms:
   wool | fabrics: {en: 'wool, silk', es: lana, fr: laine}
   forestry:
     en: forest*, logging, silvicultur*, fire ?wood, fuel ?wood, industrial wood, timber tract
-    es: silvi*, selvicultura, forestal, tala, lena, extraccion madera
+    es: silvi*, selvicultura, (vivero )?forestal, tala, lena, extraccion madera
     pt: silvicultura, floresta*, exploracao florestal
     fr: sylvi*, forest*, foret
     de: forst*, holzeinschlag
@@ -264,8 +265,9 @@ terms:
     pt: padaria, panificacao, farinha, rac(ao|oes)( ...)?, outro produto alimentar*, moagem
     fr: boulangerie, patisserie, farine, amylace, aliment animaux, confiserie, travail grain, autre produit alimentaire
     de: backwaren, futtermittel, teigwaren, susswaren, mahl & schalmuhl
+  beverages, tobacco: {en: beverage tobacco}
   beverages:
-    en: beverage, (soft )?drink, beer, brewer(y|ies), wine, winer(y|ies), spirit, distiller(y|ies), malt, liquor, (mineral|bottled) water
+    en: beverage, (soft )?drink, beer( & sorghum)?, brewer(y|ies), wine, winer(y|ies), spirit, distiller(y|ies), malt, liquor, (mineral|bottled) water
     es: bebida, cerveza, vino, licor, refresco, gaseosa, agua (mineral|embotellada), pisco
     pt: bebida, cerveja, vinho
     fr: boisson, biere, vin, brasserie
@@ -276,9 +278,9 @@ terms:
     es: textil, hilo, hilado, tejido, tela, alfombra, hilatura, tejedura, fibra textil
     pt: text(il|eis), tecido, fio, fiacao, tecelagem, fibra text(il|eis)
     fr: textile, filature, tissage, egrenage( ...)?
-    de: textil, spinnerei
+    de: textil, spinnerei, weberei
   clothing:
-    en: apparel, clothing, garment, clothes, fur, hosiery, knitwear, ready ?made
+    en: (wearing )?apparel, clothing, garment, clothes, fur, hosiery, knitwear, ready ?made
     es: prenda( vestir)?, vestuario, ~confeccion, ropa, vestir, vestido
     pt: vestuario, confec[c]?(ao|oes)
     fr: habillement, vetement, confection
@@ -290,7 +292,7 @@ terms:
     pt: madeira
     fr: bois
     de: holz
-  wood: {en: 'saw ?mill*, plywood, veneer, cork, millwork, wooden, woodwork*, plaiting, straw', es: 'aserr*, corcho, carpinteria, tablero', pt: cortica, fr: 'liege, sciage, vannerie', de: 'kork, flecht, korb'}
+  wood: {en: 'saw ?mill*, plywood, veneer, cork, millwork, wooden, woodwork*, plaiting, straw', es: 'aserr*, corcho, carpinteria, tablero(?!s? (electr|de control))', pt: cortica, fr: 'liege, sciage, vannerie', de: 'kork, flecht, korb'}
   paper:
     en: paper*, pulp, cardboard, printing, printed, print, newsprint, stationery, (reproduction )?recorded media, recording service
     es: papel, carton, celulosa, impresion, imprenta, arte grafica, reproduccion (grabacion|soporte)
@@ -301,26 +303,27 @@ terms:
   refining:
     en: >-
       refiner(y|ies)(?! of), coke( oven)?, (petroleum|oil) refin*, refined (petroleum|oil), petroleum (& coal )?product,
-      coal (tar|product), gasoline, petrol, diesel, kerosene, fuel oil, ~fuel, nuclear fuel, lubrica*, asphalt
+      coal (tar|product), gasoline, petrol, diesel, kerosene, fuel oil, ~fuel, lubrica*, asphalt
     es: refin(acion|o|eria) petroleo, refineria, petroleo refinado, coque*, derivado petroleo( & carbon)?, gasolina, diesel, ~combustible, lubricante
     pt: refino petroleo, coque*, derivado petroleo, gasolina*, diesel, oleo combustivel, combustive(l|is), nafta, produto petrolifero
     fr: cokefaction, raffinage( petrole)?, produit petrolier, carburant
     de: kokerei*, mineralol*
   industrial chemicals:
     en: >-
-      chemical, petrochemical, fertili[sz]er, pesticide, agro ?chemical, paint, varnish, coating, (printing )?ink, soap,
-      detergent, cosmetic, perfume, toilet(ry|ries)?, cleaning (compound|preparation|& toilet), dye*, pigment, resin,
+      chemical, petrochemical, fertili[sz]er, pesticide, agro ?chemical, paint, varnish, coating(?! of), (printing )?ink, soap,
+      detergent, cosmetic, perfume, toilet(ry|ries)?, cleaning (compound|preparation|& toilet), dye(stuff)?, pigment, resin,
       industrial gas, explosive, adhesive, (man made|man of|synthetic|artificial) (fibre|fiber), synthetic rubber,
-      plastic (primary form|material), inorganic
+      plastic (primary form|material|& basic), inorganic
     es: >-
       quimic[oa], petroquimic[oa], fertilizante, abono, plaguicida, pesticida, pintura, barniz, jabon, detergente, cosmetico,
-      perfume, tocador, (producto|preparado) limpieza, limpiador, resina, fibra (sintetica|artificial|quimica), (caucho|hule) sintetico
-    pt: quimic[oa], adubo, fertilizante, defensivo( agricola)?, tinta, verniz, perfumaria, sab(ao|oes), cosmetico, produto limpeza, resina, elastomero, fibra (artifici*|sintetica), desinfestante
-    fr: chimi(e|que), engrais, peinture, savon, parfum, pesticide
+      perfume, tocador, (producto|preparado) limpieza, limpiador, resina, fibra (sintetica|artificial|quimica), (caucho|hule) sintetico,
+      adhesivo, gas industrial, plastico forma primaria
+    pt: quimic[oa], adubo, fertilizante, defensivo( agricola)?, tinta, verniz, perfumaria, sab(ao|oes), cosmetico, gas industria(l|is), produto limpeza, resina, elastomero, fibra (artifici*|sintetica), desinfestante
+    fr: chimi(e|que), gaz industriel, plastique base, caoutchouc synthetique, huile essentielle, engrais, peinture, savon, parfum, pesticide
     de: chemi*, dungemittel
   pharmaceuticals:
-    en: pharma*, medicine, medicinal, drug, medicament
-    es: farmac*, medicamento
+    en: pharma*, medicine, medicinal( chemical)?, drug, medicament
+    es: farmac*, medicamento, quimic[oa] medicinal
     pt: farm[ao][cq]*, medicamento
     fr: pharma*, medicament
     de: pharma*, arznei*
@@ -337,7 +340,7 @@ terms:
     fr: verre, ciment, beton, ceramique, materiaux construction, produit mineraux( non metallique)?
     de: \bglas, keramik, zement, beton, (verarbeitung|verarb|bearbeitete) steine* & erden
   steel:
-    en: steel, ferrous( metal)?, ferro ?alloy
+    en: steel( foundr(y|ies)| casting( & forging)?)?, casting (iron|steel), ferrous( metal)?, ferro ?alloy
     es: acero, siderurgi*, ferroaleacion
     pt: aco, siderurgi*, ferro gusa, ferroliga
     fr: siderurgi*, acier
@@ -377,7 +380,7 @@ terms:
     es: (equipo|aparato|maquina*|material|accesorio|motor) electric[oa], (maquina*|equipo) & (aparato|equipo|material) electric[oa], electrodomestico, aparato (uso )?domestico, pila, bateria, iluminacion, equipo generacion ...
     pt: (maquina & )?(aparelho & )?(equipamento|aparelho|materia(l|is)|maquina) ele[c]?tric[oa], ele[c]?trodomestico
     fr: (equipement|materiel|appareil|machine) electrique, electromenager
-    de: elektrische* (ausrust*|gerat*), haushaltsgerat*, elektrotechni*
+    de: elektrische* (ausrust*|gerat*|lampe*), elektromotor*, haushaltsgerat*, elektrotechni*
   industrial machinery:
     en: >-
       machinery( of ...)?, machine, non ?electric(al)? (machinery|equipment), machine tool, (mechanical|refrigeration|heating) equipment, engine, turbine, pump, compressor, bearing, tractor,
@@ -387,11 +390,11 @@ terms:
     fr: machine( of ...)?
     de: maschinen*
   motor vehicles:
-    en: motor vehicle, automo(bile|tive), ~vehicle, auto part, ~car, trailer, semi ?trailer, (duty|light) truck, motor vehicle (& |[a-z]+ )?(part|bod(y|ies)|engine)( ...)?
+    en: motor vehicle, automo(bile|tive), ~vehicle, auto part, ~car, trailer, semi ?trailer, (duty|light) truck, motor vehicle (& |[a-z]+ )?(part|bod(y|ies)|engine)( ...)?, part & accessor* motor vehicle( ...)?
     es: vehiculo( automotor| motor)?, automo(vil|triz|tor), carroceria, remolque, semirremolque, autoparte, camion
     pt: automove(l|is), veiculo( automotor| automove(l|is))?, caminh(ao|oes), camioneta, carroceria, reboque, autopeca
-    fr: automobile, vehicule, remorque
-    de: kraftwagen*, kraftfahrzeug*, automobil*
+    fr: (construction )?(vehicule )?automobile, vehicule, remorque
+    de: karosserie*, kraftwagen*, kraftfahrzeug*, automobil*
   vehicles:
     en: transport(ation)? equipment
     es: (equipo|material) transporte
@@ -400,20 +403,20 @@ terms:
     de: fahrzeugbau
   other transport equipment:
     en: >-
-      other transport(ation)? equipment, ship, boat, ship ?building, boat building, building (& repair* )?ship, aircraft( engine| part)?, aerospace,
+      other transport(ation)? equipment, transport(ation)? equipment (nec|n e c), military ([a-z]+ )?vehicle, ship, boat, ship ?building, boat building, building (& repair* )?ship, aircraft( engine| part)?, aerospace,
       (air & )?spacecraft( & related machinery)?, (rail* )?(locomotive|rolling stock), rail(way|road)? equipment, motor ?cycle, bicycle, missile, space vehicle
-    es: otro (tipo )?(equipo|material) transporte, (construccion )?(naval|buque|embarcacion), aeronave, aeroespacial, (construccion )?aeronautica, (equipo|material) ferroviario, motocicleta, bicicleta
-    pt: outro (equipamento|material) transporte, aeronave, embarcac*, construcao naval
-    fr: autre materiel transport, construction (navale|aeronautique|ferroviaire)
+    es: otro (tipo )?(equipo|material) transporte, equipo transporte (ncp|n c p), (construccion )?(naval|buque|embarcacion), construccion (buque|embarcacion) ..., aeronave( & nave espacial( & maquinaria conexa)?)?, vehiculo militar( ...)?, locomotora, material rodante, aeroespacial, (construccion )?aeronautica, (equipo|material) ferroviario, motocicleta, bicicleta
+    pt: outro (equipamento|material) transporte, aeronave, embarcac*, construcao embarcac*( ...)?, construcao naval, veiculo (ferroviario|militar)( ...)?
+    fr: autre materiel transport, materiel transport (nca|n c), construction (navale|aeronautique|ferroviaire)
     de: sonstige* fahrzeug*, schiffbau, luft & raumfahrzeug*
   other goods:
     en: >-
       furniture, jewel*, toy, sport(s|ing)?( & athletic)? good, musical instrument, mattress, (medical & )?(dental|surgical) (instrument|supplies|appliance|equipment),
       repair & installation( service)?( of ...)?, installation (& repair )?(industrial )?machinery( ...)?,
       (repair|maintenance)( & maintenance| & repair)?( service)? (ship|aircraft|machinery|fabricated)( ...)?
-    es: mueble, joya, joyeria, juguete, colchon, reparacion & instalacion( of ...)?, instalacion maquinaria( ...)?
-    pt: move(l|is), mobiliario, (manutencao & )?reparacao (& manutencao )?& instalacao( ...)?
-    fr: meuble, bijou*, jouet, reparation & installation( ...)?
+    es: mueble, joya, joyeria, juguete, colchon, instrumento music*, articulo deport*, reparacion & instalacion( of ...)?, instalacion maquinaria( ...)?
+    pt: move(l|is), mobiliario, (manutencao & )?reparacao (& manutencao )?& instalacao( ...)?, instalacao maquina( ...)?
+    fr: meuble, bijou*, jouet, reparation & installation( ...)?, installation machine( ...)?
     de: mobel, spielwaren, schmuck, reparatur (& instandhaltung )?& installation( ...)?
   manufacturing:
     en: ~manufactur*, ~mfg
@@ -423,51 +426,51 @@ terms:
     de: verarbeitende* gewerbe, sonstige* waren
   electricity:
     en: >-
-      electricity, electric(al)? (power|energy|utilit*|service), ~power, power (generation|plant|supply), hydro ?(power|electric*), steam,
+      electricity( of ...)?, (distribution & )?trade electricity, electric(al)? (power|energy|utilit*|service), ~power, power (generation|plant|supply), hydro ?(power|electric*), steam,
       air conditioning( supply)?, district heating, hot water
-    es: electricidad, energia electrica, ~electric[oa], vapor, aire acondicionado, (generacion|transmision) (electrica|energia)
+    es: (comercializacion )?(electricidad|energia electrica), ~electric[oa], vapor, aire acondicionado, (generacion|transmision) (electrica|energia)
     pt: ele[c]?tricidade, energia ele[c]?trica, vapor, ar (frio|condicionado)
-    fr: electricite, energie electrique, vapeur, air conditionne
+    fr: (transport & distribution |commerce )?electricite, energie electrique, vapeur, air conditionne
     de: \bstrom*, elektrizitat*, fernwarme, energieversorg*
   electricity, gas supply: {en: gas steam}
-  gas supply: {en: 'gaseous fuel, (natural )?gas (distribution|supply|utilit*)', es: '(distribucion|suministro) gas( natural)?, combustible gaseoso', fr: combustible gazeux}
+  gas supply: {en: 'gaseous fuel, (natural )?gas (distribution|supply|utilit*)', es: '(distribucion|suministro) gas( natural)?, combustible gaseoso( of ...)?', pt: combustive(l|is) gasoso( of ...)?, fr: combustible gazeux( of ...)?}
   energy: {en: ~energy, es: ~energia, pt: ~energia, fr: ~energie, de: ~\benergie\b}
   utilities: {en: ~utilit(y|ies), pt: utilidade}
   water:
-    en: water, waterworks, sewer*, sewage, waste*, sanitation, remediation, recycling, refuse, material recovery
-    es: agua, alcantarillado, saneamiento, residuo, desecho, reciclaje, reciclado, descontaminacion, acueducto, basura
+    en: water, waterworks, sewer*, sewage, waste*, (landfill|incineration|composting|waste ?water treatment) ..., sanitation, remediation, recycling, refuse, material recovery
+    es: agua( residual)?, recuperacion material, alcantarillado, saneamiento, residuo, desecho, reciclaje, reciclado, descontaminacion, acueducto, basura
     pt: agua, esgoto, saneamento, residuo, reciclagem, descontaminacao, limpeza urbana
     fr: eau, assainissement, dechet, depollution
     de: wasser*, abfall*, entsorg*, ruckgewinnung, recycling
   construction:
-    en: construction( of ...)?, ~building, civil engineering, special(ty)? trade( work| contractor)?, (non ?)?residential maintenance & repair, (residential|nonresidential|commercial|manufacturing|office|family|multifamily|educational|vocational|care|communication) (structure|building), contractor, construction (trade|service|work)
-    es: construccion( of ...)?, edificacion, edificio, obra (civil|ingenieria|publica)( ...)?, ingenieria civil
-    pt: construc(ao|oes)( of ...)?, edificac*, obra infra ?estrutura, engenharia civil
+    en: construction( of ...)?, ~building, civil engineering, special(ty)? trade( work| contractor)?, (non ?)?residential maintenance & repair, (residential|nonresidential|commercial|manufacturing|office|family|multifamily|educational|vocational|care|communication) (structure|building), contractor, construction (trade|service|work), site preparation, demolition, building (installation|completion)
+    es: construccion( of ...)?, edificacion, edificio, obra (civil|ingenieria|publica)( ...)?, ingenieria civil, demolicion, preparacion terreno
+    pt: construc(ao|oes)( of ...)?, edificac*, obra infra ?estrutura( of ...)?, engenharia civil
     fr: construction, batiment, btp, travaux public, genie civil
     de: baugewerbe, \bbau\b, hochbau*, tiefbau*, bauarbeit*, ausbau*, bauinstall*, bauwesen, baustellen*, bauten\b
   trade:
     en: >-
       trade( of ...)?, trading, commerce, distributive, distribution(?= & (hotel|transport|catering)), wholesale & retail( trade)?( service)?( of ...)?,
-      (sale|repair|maintenance)( [a-z&]+){0,4} (motor )?vehicle( ...)?, (motor vehicle|automotive|auto|vehicle) (repair|sale|trade|maintenance)( & maintenance)?, motor trade
-    es: comercio, comercio of (?!mayor|menor)..., comercio mayor & menor( ...)?, comercializacion, (venta|reparacion|mantenimiento)( [a-z&]+){0,4} (vehiculo|automovil)( ...)?
+      (sale|repair|maintenance)( [a-z&]+){0,4} (motor ?)?(vehicle|cycle)( ...)?, ^sale of ..., (motor vehicle|automotive|auto|vehicle) (repair|sale|trade|maintenance)( & maintenance)?, motor trade
+    es: comercio, comercio of (?!mayor|menor)..., comercio mayor & menor( ...)?, comercializacion, (venta|reparacion|mantenimiento)( [a-z&]+){0,4} (vehiculo|automovil|motocicleta)( ...)?, ^venta of (?!mayor|menor)...
     pt: comercio, comercio of (?!grosso|atacado|retalho|varejo)..., comercio (grosso|atacad*) & (retalho|varej*), (reparacao|manutencao)( [a-z&]+){0,3} (veiculo|automove(l|is))( ...)?
     fr: commerce, commerce of (?!gros|detail)..., commerce gros & detail, reparation (automobile|vehicule)( ...)?
     de: \bhandel*( of ...)?, kfz handel*, (instandhaltung & )?rep(aratur)? (kfz|kraftfahrzeug*)
   wholesale:
     en: wholesal(e|ing)( trade)?( service)?( of ...)?, ... wholesaler, commission trade
-    es: comercio mayor( of ...)?, (comercio )?mayorista, intermediario comercio
+    es: (comercio|venta) mayor( (of|no|especializad[oa]) ...)?, (comercio )?mayorista, intermediario comercio
     pt: comercio (grosso|atacad*)
     fr: commerce gros
     de: grosshandel*, handelsvermittlung
   retail:
-    en: retail(ing)?( trade| sale)?( service)?( of ...)?, ... (store|dealer|retailer), (gasoline|petrol|filling) station
-    es: comercio menor( of ...)?, (comercio )?minorista
+    en: retail(ing)?( trade| sale)?( service)?( of ...)?, ... (store|retailer), (?!.*(financ|securit|commodit))... dealer, (gasoline|petrol|filling) station
+    es: (comercio|venta) menor( (of|no|especializad[oa]) ...)?, (comercio )?minorista
     pt: comercio (retalho|varej*)
     fr: commerce detail
     de: einzelhandel*
   transport:
     en: ~transport*, ~logistic, ~freight, other transport*(?! equipment), (land|road|rail|water|sea|air)( & (land|road|rail|water|sea|air))+ transport*
-    es: ~transporte, transporte of ..., transporte (escolar|turistico|colectivo)( ...)?
+    es: ~transporte, ~transporte of ..., ~transporte (escolar|turistico|colectivo)( ...)?
     pt: ~transporte
     fr: ~transport
     de: ~verkehr*
@@ -480,26 +483,26 @@ terms:
     de: landverkehr*, eisenbahn*, (transport )?rohrfernleitung*
   water transport:
     en: (water|sea|maritime|ocean|coastal|inland water*) transport*, shipping
-    es: transporte( [a-z]+){0,2} (maritim[oa]|acuatic[oa]|fluvial|agua)
-    pt: transporte (aquaviario|maritimo|agua)
+    es: transporte( [a-z]+){0,4} (maritim[oa]|acuatic[oa]|fluvial|agua|navegacion)( interior)?
+    pt: transporte (aquaviario|maritimo|agua|navegacao( interior)?)
     fr: transport (eau|maritime|fluvia*)
     de: schiff+ahrt*
   air transport:
     en: air (& space )?transport*, airline, aviation, ~air
-    es: transporte( via)? aere[oa], ~aereo
+    es: transporte( [a-z]+){0,4} aere[oa], ~aereo
     pt: transporte aereo
     fr: transport aerien
     de: luftfahrt*, luftverkehr
   warehousing:
     en: warehous*, storage, (support*|auxiliary|incidental|service related)( [a-z&]+){0,3} transport*, transport* (support|auxiliary), cargo handling, port, airport
-    es: almacenamiento, almacenaje, deposito, (auxiliar|anexa|apoyo|relacionado|complementari[oa]) transporte( ...)?, agencia aduanal
+    es: almacenamiento, almacenaje, deposito, (auxiliar|anexa|apoyo|relacionad[oa]|vinculad[oa]|complementari[oa]) transporte( ...)?, agencia aduanal
     pt: armazena*, auxiliar* transporte
     fr: entreposage, auxiliaire transport
     de: lagerei*, dienstl* verkehr
-  post: {en: 'postal, post, courier, messenger', es: 'correo, postal, mensajeria, paqueteria', pt: 'correio, posta(l|is), servico entrega', fr: 'poste, courrier', de: '\bpost*, kurier*, expressdienst*'}
+  post: {en: 'postal, post(?! (secondary|harvest|production)), courier, messenger', es: 'correo, postal, mensajeria, paqueteria', pt: 'correio, posta(l|is), servico entrega', fr: 'poste, courrier', de: '\bpost*, kurier*, expressdienst*'}
   hotels:
-    en: hotel, restaurant, accomm?odation, lodging, catering, hospitality, food (& beverage )?serv(ice|ing), (eating & )?drinking place, bar, canteen, cafe, beverage serving
-    es: hotel*, restaurante, alojamiento, hosteleria, hospedaje, (servicio|suministro|expendio) (comida|alimento)( & (of )?bebida)?, servicio preparacion alimento( ...)?, comida & bebida, bar, cantina
+    en: hotel, restaurant, accomm?odation, lodging, catering, hospitality, food (& beverage )?serv(ice|ing), (eating & )?drinking place, camping( ...)?, bar, canteen, cafe, beverage serving
+    es: hotel*, restaurante, alojamiento, hosteleria, hospedaje, (servicio|suministro|expendio) (comida|alimento)( & (of )?bebida)?, servicio preparacion alimento( ...)?, comida & bebida, servicio bebida, bar, cantina
     pt: alojamento, hote(l|is), restaurante, restauracao, alimentacao
     fr: hebergement, hotel*, restaura*
     de: gastgewerbe, beherberg*, gastronom*, gaststatt*
@@ -507,9 +510,9 @@ terms:
     en: >-
       (tele ?)?communication, telecom, telephon*, information, broadcast*, radio, television, tv, motion picture, film, video, sound recording, music publish*, ~media, audio ?visual,
       software, programming, (software|hardware|it) consult*, computer (activit*|programming|service|consultancy|system|related|& related|& information)( & consultancy| design)?, it, ict, data processing, internet, hosting
-    es: (tele)?comunicacion, telefon*, informacion, radio*, television, cinematograf*, pelicula, filmica, video, sonido, audiovisual, programacion( & consultoria)?, informatic[oa], software, internet, procesamiento (electronico )?(dato|informacion)( ...)?, (diseno )?sistema computo
-    pt: (tele)?comunicac*, informacao, radio, televisao, cinema*, desenvolvimento sistema, informatic[oa], programacao, audiovisua*
-    fr: (tele)?communication, information, audiovisuel, diffusion, programmation( & conseil)?, informatique, cinematograph*
+    es: (tele)?comunicacion, telefon*, informacion, radio*, television, cinematograf*, pelicula, filmica, video, sonido, audiovisual, programacion( & consultoria)?, (consultoria )?informatic[oa], software, internet, procesamiento (electronico )?(dato|informacion)( ...)?, (diseno )?sistema computo
+    pt: (tele)?comunicac*, informacao, radio, televisao, cinema*, desenvolvimento sistema, (consultoria|suporte) ... tecnologia informacao, informatic[oa], programacao, audiovisua*
+    fr: (tele)?communication, information, audiovisuel, diffusion, programmation( & conseil)?, (conseil )?informatique, traitement donnee( ...)?, cinematograph*
     de: kommunikation*, information*, rundfunk*, \bfilm*, audiovisuell*, \bit\b, software
   finance:
     en: ~financ*, auxiliary( [a-z&]+){0,2} (financ*|insurance)( ...)?
@@ -518,19 +521,19 @@ terms:
     fr: ~financ*
     de: ~finanz*
   banking:
-    en: bank*, financial (intermediation|service|institution|investment), monetary, credit, securities, (fund|trust) (& )?(trust|management), fisim
-    es: banca, ~banco, banco (central|comercial), bancari[oa], intermediacion (financiera|crediticia), servicio financiero, credito, bursatil, bolsa valor
+    en: bank*, financial (intermediation|service|institution|investment), monetary, credit, securities, security & commodity( ...)?, financial leasing, (fund|trust) (& )?(trust|management), fisim
+    es: banca, ~banco, banco (central|comercial), bancari[oa], intermediacion (financiera|crediticia|monetaria), servicio financiero, arrendamiento financiero, credito, bursatil, bolsa valor
     pt: banco, intermediacao financeira, servico financeiro
     fr: banque, intermediation financiere, service financier
     de: kreditinstitut*, banken, finanzdienst*
   insurance:
-    en: (re|life |health )?insurance, pension( fund*)?, superannuation
+    en: (re|life |health )?insurance, pension( fund*)?, superannuation, medical (aid|scheme)( fund*)?
     es: (rea)?seguro, (fondo|plan|servicio) pension, pension(?=$), fianza
-    pt: (res)?seguro, previdencia complementar, fundo pens*
+    pt: (res)?seguro, previdencia complementar, fundo pens*, plano saude
     fr: (re)?assurance, caisse retraite
     de: (?<!sozial)versicherung*, pensionskasse*
   real estate:
-    en: real estate( of ...)?, property (operator|service|management), (rental|renting|letting) (& operating )?(own )?(& leased )?(real estate|property|(non ?)?residential( ...)?|building)
+    en: real estate( lessor| of ...)?, property (operator|service|management), (rental|renting|letting) (& operating )?(own )?(& leased )?(real estate|property|(non ?)?residential( ...)?|building)
     es: (servicio )?inmobiliari[oa], (alquiler|arrendamiento) (bien )?(inmueble|raices), bien (raices|inmueble)
     pt: imobiliari[oa], aluguel efetivo
     fr: immobili*
@@ -543,13 +546,13 @@ terms:
     de: unterstellte* miete*
   business services:
     en: >-
-      business, professional, scientific, technical(?! & vocational), legal, law, account(ing|ancy), bookkeeping, audit*, tax (consult*|preparation), consult*, head office,
+      ~business, business (service|activit*|support), professional, scientific, technical(?! & vocational), legal, law, account(ing|ancy), bookkeeping, audit*, tax (consult*|preparation), consult*, head office, call cent(re|er),
       management (compan*|consult*), architect*, engineering (service|activit*), research, r & d, advertising, marketing, veterinar*,
       (rental|leasing|renting|hiring|hire)( service| activit*)?( of ...)?, ... (equipment|good|vehicle|machinery) (rental|leasing)( & leasing)?, employment, travel (agen*|arrangement), tour operator, reservation,
       (?<!social )security, investigation, service building( ...)?, building & landscap*, ^(other )?support service$, travel(?= &), landscap*, (building|industrial) (cleaning|service), administrative, office (support|admin*),
-      design, photographic service, testing, facilities support, lessor( ...)?
+      design, photographic (service|activit*), cleaning activit*, testing, facilities support, lessor( ...)?
     es: >-
-      empresarial, (prestado|servicio) empresa, apoyo (negocio|empresa), profesional, cientific[oa], tecnic[oa], juridic[oa], legal, contab*, auditoria, consultoria, sede central,
+      empresarial, (prestado|servicio) empresa, apoyo (negocio|empresa), profesional, cientific[oa], tecnic[oa], juridic[oa], legal, contab*, auditoria, consultoria, sede central, oficina principal, centro llamada, actividad limpieza,
       corporativo, arquitectura, ingenieria, investigacion( of ...)?, publicidad, estudio mercado, veterinari[oa], (alquiler|arrendamiento)( of ...)?, empleo, agencia viaje,
       operador turistico, seguridad(?! social| & orden), vigilancia, (servicio|apoyo) (limpieza|edificio), limpieza(?= & servicio), limpieza edificio, administrativ[oa], diseno, secretarial
     pt: >-
@@ -562,10 +565,10 @@ terms:
       unternehmens(dienst|berat|fuhr)*, freiberuf*, wissenschaftl*, rechts*, steuerberat*, architekt*, ingenieur*, forschung*, werbung, werbe*, veterinar*,
       vermietung( of ...)?, arbeitskraft*, reiseburo*, reiseveranst*, sicherheitsdienst*, gebaudebetreu*, wirtschaftliche* dienst*
   government:
-    en: public admin*, government, defen[cs]e, (compulsory )?social (security|insurance), public order, ~administration, police
-    es: administracion (publica|gubernamental|estado), gobierno, gubernamental, defensa, seguridad (social|nacional), orden publico, legislativ[oa], justicia, organismo internacional, institucion bienestar social
-    pt: administrac(ao|oes) publica, defesa, (seguridade|seguranca|previdencia) social, governo
-    fr: administration( publique)?, defense, securite sociale
+    en: public admin*, administration state( ...)?, local authorit*, government, defen[cs]e, (compulsory )?social (security|insurance), public order, ~administration, police
+    es: administracion (publica|gubernamental|estado), gobierno, gubernamental, defensa, seguridad (social|nacional), orden publico, legislativ[oa], justicia, organismo internacional, (administrativ[oa] )?institucion bienestar social
+    pt: administrac(ao|oes) publica, (seguranca & )?ordem publica, defesa, (seguridade|seguranca|previdencia( & assistencia)?) social, governo
+    fr: ~administration, administration publique, ordre public( & (of )?securite)?, defense, securite sociale
     de: offentliche* verwaltung*, verteidigung, sozialversicherung*
   education:
     en: educat*, school, universit(y|ies), college, training, teaching
@@ -575,9 +578,9 @@ terms:
     de: erziehung*, unterricht*, \bbildung*
   health:
     en: health*, hospital, medical, dental, dentist, physician, nursing, social (work|assistance|care), residential care( service| activit*)?, (child|day|home|outpatient) care, ambulatory, social work( [a-z]+)? without accommodation
-    es: salud, sanidad, sanitari[oa], hospital, medic[oa], dental, (asistencia|servicio|trabajo) social, consultorio( ...)?, guarderia, residencia( of ...)?
-    pt: saude, hospita(l|is), (assistencia|apoio|acao) social( ...)?
-    fr: sante, (hebergement )?medico social( & social)?, action sociale, hospitalier*
+    es: salud, sanidad, sanitari[oa], hospital, medic[oa], dental, (asistencia|servicio|trabajo) social, consultorio( ...)?, guarderia, residencia( of ...)?, enfermeria, atencion institucion( of ...)?
+    pt: (profissiona* (area )?)?saude, hospita(l|is), (assistencia|apoio|acao) social( ...)?
+    fr: sante, (hebergement )?medico social( & social)?, hebergement (social|medicalise)( of ...)?, action sociale, hospitalier*
     de: gesundheit*, sozialwesen*, \bheime*, krankenh*
   recreation:
     en: recreation*, art, artist*, creative, entertainment, cultur(e|al), sport*, amusement, gambling, betting, librar(y|ies), museum, archive, leisure, heritage
@@ -587,12 +590,12 @@ terms:
     de: \bkunst\b, kunstler*, unterhaltung, erholung, \bkultur*, \bsport*, glucksspiel*, bibliothek*, museen
   personal services:
     en: >-
-      personal (care )?(service|activit*), ~personal, membership( organi[sz]ation)?, trade union, religious, civic, (business & )?professional (organi[sz]ation|association), laundry, dry cleaning, hairdress*, beauty, funeral,
+      personal (care )?(service|activit*), ~personal, membership( organi[sz]ation)?, trade union, religious, civic, (business & )?(employer & )?professional (membership )?(organi[sz]ation|association), laundry, dry cleaning, hairdress*, beauty, funeral,
       repair( service)? (computer|personal|household)( ...)?, ... good repair( & maintenance)?, household as employer( ...)?, (private )?household( with| of)? employ*( ...)?, household service, domestic (service|worker|personnel|staff), private household, ~community
     es: >-
-      servicio personal, ~personales, asociacion( ...)?, asociativa, organizacion (religiosa|civil|asociativa), lavanderia, peluqueria, belleza, funerari[oa], ~comunitari[oa], ~comunal,
+      servicio personal, ~personales, asociacion( ...)?, asociativa, sindicato, organizacion (religiosa|civil|asociativa), lavanderia, peluqueria, belleza, funerari[oa], ~comunitari[oa], ~comunal,
       reparacion( & mantenimiento)? (ordenador|computador*|efecto|articulo|enser)( ...)?, (servicio|personal|empleado) domestico, hogar( privado)? (como empleador|servicio domestico|empleado)( ...)?
-    pt: servico pessoa(l|is), associativa, servico domestico, (reparacao|manutencao) computador( ...)?, familia empregadora( ...)?
+    pt: servico pessoa(l|is), associativa( (patronais|sindicais) ...)?, associac(ao|oes) of ..., servico domestico, (reparacao|manutencao) computador( ...)?, familia empregadora( ...)?
     fr: service personnel, associati*, reparation ordinateur( ...)?, menage( [a-z]+){0,3} employeur( ...)?, service domestique
     de: personliche* dienst*, interessenvertret*, private* haushalt*, hausliche* dienst*, rep(aratur)? (datenverarb*|dv)( ...)?
   other goods | personal services:
