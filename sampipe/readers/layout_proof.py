@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -10,18 +11,20 @@ from numpy.typing import NDArray
 
 from sampipe.errors import amount, listing
 from sampipe.files import totals
+from sampipe.files.sheet import line_name
 from sampipe.files.table import Axis
-from sampipe.readers.drafting.line_roles import TITLES, role_labelled
-from sampipe.readers.layout import MEASURES
+from sampipe.readers.drafting.line_roles import TITLES, measure_named, role_labelled
+from sampipe.readers.layout import MEASURES, SUPPLY
 from sampipe.readers.marking import Reading
 from sampipe.readers.proof import allowance, compare, compare_line, left_out_lines, line_label
 from sampipe.readers.table_totals import FORMULAS, AxisTotals
+from sampipe.readers.total_forms import misfits
 from sampipe.sam import Ledger
-from sampipe.sam.roles import FACTORS, OUTSIDE, PRIVATE, PRODUCERS
+from sampipe.sam.roles import FACTORS, GOODS, MARGINS, OUTSIDE, PRIVATE, PRODUCERS
 from sampipe.sam.tie_out import PrintedTotal, TieOut
 
 Array = NDArray[np.float64]
-Suspect = tuple[Axis, int, Array]  # a line, and its cells at the figures that are off
+Suspect = tuple[Axis, list[int], Array]  # lines, and their sum at the figures that are off
 
 _FAR = 0.02  # the share of sales by which costs may differ, through rounding or revisions
 # For the accounts of each role: the check's title, and what to do if no one line explains a gap.
@@ -55,10 +58,12 @@ def tie_out(reading: Reading, ledger: Ledger, output: dict[str, float]) -> TieOu
         }
         for axis, x in along.items()
     }
-    found = [y for axis, x in along.items() for y in _printed_totals(x, weights[axis])]
+    found = [y for x in along.values() for y in _contradicted_labels(x)]
+    found += [y for axis, x in along.items() for y in _printed_totals(x, weights[axis])]
     for axis, x in along.items():
         found += _line_totals(x, along[axis.across], weights[axis.across])
     found += _balances(reading, ledger, output)
+    found += _whole_economy(reading, ledger, output)
     left_out = [x for table, _, axis in reading.axes() for x in left_out_lines(table, axis)]
     names = [table.grid.name for table in reading.tables.values()]
     source = " and ".join(
@@ -67,81 +72,138 @@ def tie_out(reading: Reading, ledger: Ledger, output: dict[str, float]) -> TieOu
     return TieOut(source, tuple(found), tuple(left_out), tuple(_uncompeting(reading, ledger)))
 
 
-def _printed_totals(along: AxisTotals, weights: dict[int, Array]) -> Iterator[PrintedTotal]:
-    axis, size = along.axis, len(along.axis.data)
+def _printed_totals(along: AxisTotals, weights: dict[int, Array]) -> list[PrintedTotal]:
+    axis, reading, found = along.axis, along.reading, {}
+
+    def compared(k: int, measure: str, read: Array) -> PrintedTotal:
+        size = len(axis.data)
+        return compare_line(MEASURES[measure], along.table, axis, k, read, along.sectors, size)
+
+    adding_up = {}
     for k, own in weights.items():
-        measure, read = along.reading.measures[axis][k], along.expected(own)
-        if measure == "sum" and along.agreement(k, own) < 1:  # such as a subtotal of some sectors
+        measure, read = reading.measures[axis][k], along.expected(own)
+        found[k] = compared(k, measure, read)
+        if found[k].agrees:
+            adding_up[k] = own
+        elif measure == "sum":  # such as a subtotal of some sectors
             parts = axis.totals[k] or totals.parts_of(axis, k) or []
             if any(i in axis.shared for i in parts) and not axis.stated.intersection(parts):
-                read = axis.sums(parts)
-        total = compare_line(MEASURES[measure], along.table, axis, k, read, along.sectors, size)
-        if not total.agrees:
+                found[k] = compared(k, measure, read := axis.sums(parts))
+        if not found[k].agrees:
             at = along.printed(k)
-            suspects = [(x.axis, x.line, x.cells[at]) for x in along.terms if x.line is not None]
-            suspects += [(axis, i, np.nan_to_num(axis.values[i, at])) for i in _unused(axis)]
-            # Lines that a total may or may not include can have taken up a part of the gap.
-            formula = FORMULAS[along.side].get(measure, {})
-            usual = np.array([formula.get(term.group, (0,))[0] for term in along.terms])
-            gaps = [axis.values[k, at] - x[at] for x in (read, along.expected(usual))]
-            total = replace(total, hint=_hint(along.reading, gaps[: 1 + bool(formula)], suspects))
-        yield total
+            suspects = [(axis, x, axis.sums(x)[at]) for x in _entries(reading, axis)]
+            for term in along.terms[len(along.own) :]:
+                suspects += [] if term.line is None else [(term.axis, [term.line], term.cells[at])]
+            tried = [read, *map(along.expected, _likely_weights(along, k, measure))]
+            hint = _hint(reading, [axis.values[k, at] - x[at] for x in tried], suspects)
+            found[k] = replace(found[k], hint=hint)
+    if any(total.hint for total in found.values()):  # that line may be what misplaced the others
+        return list(found.values())
+    for k, (measure, read, blamed) in misfits(along, adding_up).items():
+        lines = (_named(reading, x, _lines_of(reading, x, name)) for x, name in blamed[:3])
+        hint = (
+            f"By what the totals add up, the likely line is {'; or '.join(lines)}. If you mean "
+            "that role, add `checked: true` to its entry."
+        )
+        stated = reading.measures[axis][k]
+        found[k] = replace(compared(k, measure if stated == "sum" else stated, read), hint=hint)
+    return list(found.values())
+
+
+def _likely_weights(along: AxisTotals, k: int, measure: str) -> Iterator[Array]:
+    """Other weights for a missed total, since lines that it may omit can take up some of the gap.
+
+    They are the usual ones, and those that it has as a plain sum, where the measure allows them.
+    """
+    if formula := FORMULAS[along.side].get(measure):
+        allowed = [formula.get(term.group, (0,)) for term in along.terms]
+        yield np.array([x[0] for x in allowed])
+        summed = zip(along.weights(k, "sum"), allowed, strict=True)
+        yield np.array([weight if weight in x else x[0] for weight, x in summed])
 
 
 def _unused(axis: Axis) -> list[int]:
     return sorted({*axis.ignored, *axis.aside, *axis.others} - axis.totals.keys())
 
 
+def _lines_of(reading: Reading, axis: Axis, name: str) -> list[int]:
+    return [k for k, line in reading.stated[axis].items() if line.name == name]
+
+
+def _entries(reading: Reading, axis: Axis) -> list[list[int]]:
+    """What one slip can spoil: a line that is no sector or total, an entry, or a run left out."""
+    names = Counter(line.name for line in reading.stated[axis].values())
+    several = [_lines_of(reading, axis, name) for name, count in names.items() if count > 1]
+    unused = _unused(axis)
+    runs = np.split(unused, np.flatnonzero(np.diff(unused) > 1) + 1)
+    several += [run.tolist() for run in runs if len(run) > 1]
+    return [*([k] for k in (*reading.stated[axis], *unused)), *several]
+
+
+def _named(reading: Reading, axis: Axis, lines: list[int]) -> str:
+    """Such as "the row 'Wages' (cell A9), which has the role imports"."""
+    line = reading.stated[axis].get(lines[0])
+    what = f"has the role {line.role}" if line else "is left out"
+    if lines[1:]:
+        first, last = (axis.lines[lines[n]].at for n in (0, -1))
+        return f"each of the {line_name(axis.kind, first, last)}, which {what}"
+    return f"the {axis.kind} {axis.cite(lines[0])}, which {what}"
+
+
 def _hint(reading: Reading, gaps: list[Array], suspects: Iterable[Suspect]) -> str:
     """A sentence on the line that explains most of a gap, if it is added, dropped or reversed."""
     best, found = 0.2, ""
-    for axis, k, cells in suspects:
-        line = reading.stated[axis].get(k)
-        times = (1, -1, 2, -2) if line else (1, -1)
+    for axis, lines, cells in suspects:
+        is_stated = lines[0] in reading.stated[axis]
+        times = (1, -1, 2, -2) if is_stated else (1, -1)
         left = min(np.abs(x - n * cells).sum() / np.abs(x).sum() for x in gaps for n in times)
         if left < best:
-            what = f"has the role {line.role}: check its role and sign" if line else "is left out"
-            best, found = left, f"The likely line is the {axis.kind} {axis.cite(k)}, which {what}."
+            advice = ": check its role and sign" if is_stated else ""
+            best, found = left, f"The likely line is {_named(reading, axis, lines)}{advice}."
     return found
+
+
+def _contradicted_labels(along: AxisTotals) -> Iterator[PrintedTotal]:
+    """The lines whose labels put them in one total of the accounts, and their roles in another."""
+    axis = along.axis
+    for k, (_, entry, role) in along.reading.stated[axis].items():
+        line, whole = axis.lines[k], float(np.nansum(axis.values[k, axis.across.data]))
+        if entry.checked or line.name in axis.named or not np.nansum(np.abs(axis.values[k])):
+            continue
+        said, given = TITLES.get(role_labelled(line, along.side)), TITLES.get(role)
+        if role == "output":
+            given = MEASURES[role]
+        elif not said and role in SUPPLY:
+            whole_line = {"rows": "value_added", "supply": "output"}.get(along.side)
+            said = MEASURES[whole_line] if whole_line and measure_named(line) == whole_line else ""
+        if said and given and said != given:
+            name = line_label(axis, k) or axis.position(k)
+            hint = (
+                f"By its label, the {axis.kind} {axis.cite(k)} belongs here, but it has the role "
+                f"{role}. If you mean that, add `checked: true` to its entry."
+            )
+            cells = np.nan_to_num(axis.values[k, axis.across.data])
+            figure = whole if abs(whole) > 0.01 * np.abs(cells).sum() else cells.clip(0).sum()
+            about = said, name, along.table, axis.position(k)
+            yield replace(compare(about, [name], np.array([figure]), np.zeros(1), 0.0), hint=hint)
 
 
 def _line_totals(
     along: AxisTotals, across: AxisTotals, weights: dict[int, Array]
 ) -> Iterator[PrintedTotal]:
-    """Each final use, imports, and each part of value added, against its total in the table.
-
-    The table's figure is the sum of the lines whose labels name it, and the SAM's of those that
-    have the role. A line whose label names nothing is taken at its role.
-    """
-    axis, reading = along.axis, along.reading
+    """Each final use, imports, and each part of value added, against its total in the table."""
+    axis = along.axis
     feet = {t: w for t, w in weights.items() if w[0]}  # the totals that include the sectors' lines
-    printed: dict[str, list[tuple[int, float, float]]] = {}
-    hints: dict[str, str] = {}
-    for k, (_, entry, role) in reading.stated[axis].items():
-        if (title := TITLES.get(role)) is None or axis.lines[k].name in axis.named:
-            continue
-        whole = float(np.nansum(axis.values[k, axis.across.data]))
-        said = "" if entry.checked else TITLES.get(role_labelled(axis.lines[k], along.side), "")
-        if said and said != title and whole:
-            printed.setdefault(said, []).append((k, whole, 0.0))
-            hints[said] = (
-                f"By its label, the {axis.kind} {axis.cite(k)} belongs here, but it has the role "
-                f"{role}. If you mean that, add `checked: true` to its entry."
-            )
-        elif foot := _foot(across, k, feet):
-            printed.setdefault(title, []).append((k, *foot))
+    printed: dict[str, dict[int, tuple[float, float]]] = {}
+    for k, line in along.reading.stated[axis].items():
+        is_own = line.role in TITLES and axis.lines[k].name not in axis.named
+        if is_own and (foot := _foot(across, k, feet)):
+            printed.setdefault(TITLES[line.role], {})[k] = foot
     for title, lines in printed.items():
-        figures, read = np.array([x[1:] for x in lines]).T
-        names = [line_label(axis, k) or axis.position(k) for k, _, _ in lines]
-        about = (
-            title,
-            listing(names, 3, "; "),
-            along.table,
-            listing((axis.position(x[0]) for x in lines), 3),
-        )
-        allowed = allowance(figures, axis, len(axis.across.data))
-        total = compare(about, names, figures, read, allowed)
-        yield replace(total, hint=hints.get(title, ""))
+        figures, read = np.array(list(lines.values())).T
+        names = [line_label(axis, k) or axis.position(k) for k in lines]
+        about = title, listing(names, 3, "; "), along.table, listing(map(axis.position, lines), 3)
+        yield compare(about, names, figures, read, allowance(figures, axis, len(axis.across.data)))
 
 
 def _foot(across: AxisTotals, k: int, feet: dict[int, Array]) -> tuple[float, float] | None:
@@ -188,15 +250,45 @@ def _balances(reading: Reading, ledger: Ledger, output: dict[str, float]) -> Ite
             yield total if total.agrees else replace(total, hint=hint or remedy)
 
 
+def _whole_economy(
+    reading: Reading, ledger: Ledger, output: dict[str, float]
+) -> Iterator[PrintedTotal]:
+    """Sums that must be equal though no account has to balance them yet. Only a miss is shown."""
+    flows, sums = ledger.values, []
+    margins = [
+        (axis, [k], np.array([np.nansum(axis.values[k, axis.across.data])]))
+        for _, part, axis in reading.axes()
+        for k, line in reading.stated[axis].items()
+        if line.role in MARGINS and (part == "columns" or (axis, k) in reading.by_product)
+    ]
+    if margins:
+        charged, earned = ledger.block(MARGINS, GOODS).sum(), ledger.block(GOODS, MARGINS).sum()
+        sums.append(("Margins charged, against those earned", charged, earned, margins))
+    if not reading.has_make and ledger.block(FACTORS, PRODUCERS).any():
+        axis = reading.tables["supply"].columns
+        lines = [(axis, x, axis.sums(x)[axis.across.data].sum()) for x in _entries(reading, axis)]
+        costs = flows[:, ledger.at("activity")].sum()
+        sums.append(("Products' output, against industries'", sum(output.values()), costs, lines))
+    for title, one, other, suspects in sums:
+        figures = np.array([[one], [other]])
+        hint = _hint(reading, [figures[0] - figures[1]], suspects) if one != other else ""
+        # As with sales and costs, a small gap is for balancing unless it is just one line.
+        is_line = any(np.allclose(np.abs(x), abs(one - other), 1e-3) for _, _, x in suspects)
+        allowed = _FAR * (0.01 if is_line else 1) * figures.max()
+        total = compare((title, "", "table", ""), ["all"], figures[0], figures[1], allowed)
+        if not total.agrees:
+            yield replace(total, hint=hint or "Check the roles of the lines of supply.")
+
+
 def _suspects(reading: Reading, accounts: list[str], exact: bool, gap: Array) -> Iterator[Suspect]:
     """Each line that is no sector or total, with its cells for some accounts."""
     for table, part, axis in reading.axes():
         across = reading.accounts(table, "columns" if part == "rows" else "rows")
-        for k in (*axis.stated, *_unused(axis)):
-            cells = by_account(np.nan_to_num(axis.values[k]), across, accounts)
+        for lines in _entries(reading, axis):
+            cells = by_account(np.nansum(axis.values[lines], axis=0), across, accounts)
             # A gap that rounding could explain is laid to a line only if it is just that line.
             if not exact or any(np.allclose(n * cells, gap) for n in (1, -1, 2, -2)):
-                yield axis, k, cells
+                yield axis, lines, cells
 
 
 def by_account(cells: Array, lines: dict[int, str], accounts: list[str]) -> Array:

@@ -1,6 +1,5 @@
-"""A wrong role or sign that changes a printed total is reported, and a right reading is not."""
+"""What the tie-out lists, and where it is shown. test_wrong_roles.py has what it must catch."""
 
-import copy
 import warnings
 
 import numpy as np
@@ -23,8 +22,7 @@ COLUMNS = {
     "Fixed investment": "savings_investment",
     "Exports": "exports",
 }
-ROLES = {"rows": [*ROWS.values()], "columns": [*COLUMNS.values(), "imports", "sales_tax"]}
-MAKERS, FACTORS = ["sector"], ["labor", "capital"]
+MAKERS = ["sector"]
 
 
 def table(seed, size=5, by_product=False):
@@ -49,48 +47,6 @@ def table(seed, size=5, by_product=False):
 def read(file, layout):
     with warnings.catch_warnings(record=True, action="always") as heard:
         return sp.read_io(file, layout), " ".join(str(x.message) for x in heard)
-
-
-def printed_totals(sam):
-    """What the table prints, worked out from the SAM alone."""
-    output = sam.values[:, sam.at("sector")].sum(axis=0) - sam.block(["rest_of_world"], MAKERS)[0]
-    added = sam.block([*FACTORS, "activity_tax"], MAKERS).sum(axis=0)
-    buyers = ("household", "government", "savings_investment", "rest_of_world")
-    imports = sam.block(["rest_of_world"], ["sector", "commodity"]).sum()
-    return [*output, *added, *(sam.block(MAKERS, [x]).sum() for x in buyers), imports]
-
-
-def mistakes(layout):
-    """The layout with one line's role or sign wrong, or the line left out, in every way."""
-    for part, roles in ROLES.items():
-        for name, entry in layout[part].items():
-            entry = entry if isinstance(entry, dict) else {"role": entry}
-            others = [{"role": x} for x in roles if x != entry["role"]]
-            for wrong in (*others, entry | {"subtract": True}, None):
-                changed = copy.deepcopy(layout)
-                changed[part][name] = wrong
-                if wrong is None:
-                    del changed[part][name]
-                    changed["ignore"] = [name]
-                yield name, changed
-
-
-@pytest.mark.parametrize(("by_product", "by_cells"), [(0, 1), (1, 1), (0, 0), (1, 0)])
-def test_every_mistake_that_changes_a_total_is_reported(tmp_path, by_product, by_cells):
-    write_rows(file := tmp_path / "t.csv", table(2 * by_product + by_cells, by_product=by_product))
-    layout = inspect(file).layout if by_cells else {"rows": ROWS, "columns": COLUMNS}
-    right, warned = read(file, layout)
-    assert (warned, len(right.tie_out.totals) > 5) == ("", True)
-    caught = 0
-    for name, changed in mistakes(layout):
-        try:
-            sam, warned = read(file, changed)
-        except sp.InputError:
-            continue
-        if not np.allclose(printed_totals(sam), printed_totals(right)):
-            assert f"'{name}' (cell" in warned, changed
-            caught += 1
-    assert caught > 35
 
 
 def test_a_role_that_contradicts_its_label_can_be_confirmed(tmp_path):
