@@ -10,13 +10,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from sampipe.errors import listing
+from sampipe.errors import InputError, listing
 from sampipe.files import store
 from sampipe.files.text import read_bytes
 from sampipe.pipeline.placeholder import SCENARIOS_TEXT
 from sampipe.pipeline.project import PARAMS
 from sampipe.pipeline.scenarios import SCENARIOS
 from sampipe.readers.drafting.account_roles import draft_roles
+from sampipe.readers.drafting.inspection import inspect
 from sampipe.readers.intercountry import labels_of_csv
 from sampipe.readers.sam import read_sam
 from sampipe.sam import SAM
@@ -90,8 +91,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
             f"This is {labels}.",
             *steps,
         ]
-    sam = read_sam(file, sheet=sheet)
-    sam = replace(sam, roles=tuple(draft_roles(sam)))
+    sam, accounts = _drafted(file, sheet)
     copy = f"raw/{file.name}"
     if copy.casefold() in (ACCOUNTS, MAPPING):
         copy = f"raw/sam{file.suffix}"
@@ -99,7 +99,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
     lacking = [sam.names[i] for i in sam.at("") if sam.values[i].any() or sam.values[:, i].any()]
     files = {
         copy: read_bytes(file),
-        ACCOUNTS: store.csv_bytes(sam.accounts),
+        ACCOUNTS: store.csv_bytes(accounts),
         MAPPING: store.csv_bytes(_mapping(sam)),
         **settings_files({**ingest, "units": sam.units, "year": sam.year}, MAPPING),
     }
@@ -107,10 +107,27 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
         f"Check the roles in {ACCOUNTS}, and fill in those of: {listing(lacking)}."
         if lacking
         else f"Check the accounts' roles in {ACCOUNTS}.",
+        *["Check the sectors' kinds there too."] * ("sector_kind" in accounts),
         f"To join sectors, give them the same group in {MAPPING}.",
         f"State your policy in {SCENARIOS}.",
     ]
     return files, [f"{sam!r}.", *steps]
+
+
+def _drafted(file: Path, sheet: str | None) -> tuple[SAM, pd.DataFrame]:
+    """The SAM, and its accounts with the roles, descriptions and kinds that `inspect` finds."""
+    try:
+        sam = read_sam(file, sheet=sheet)
+    except InputError as error:
+        raise InputError(
+            f"{error} If it is an input-output, supply or use table and no SAM, start with "
+            f"`--example io`, and run `sampipe inspect` on {file.name} for its settings."
+        ) from None
+    accounts = pd.DataFrame(inspect(file, sheet).accounts)
+    if tuple(accounts.get("account", ())) != sam.names:  # it takes the file for something else
+        accounts = sam.accounts.assign(role=draft_roles(sam))
+    roles, descriptions = tuple(accounts["role"]), tuple(accounts["description"])
+    return replace(sam, roles=roles, descriptions=descriptions), accounts
 
 
 def _mapping(sam: SAM) -> pd.DataFrame:

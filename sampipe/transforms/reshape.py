@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sampipe.engine.ratios import ratio
 from sampipe.errors import amount, listing
 from sampipe.sam import Ledger
 from sampipe.sam.history import Kind
@@ -103,6 +104,8 @@ def duties_onto_imports(ledger: Ledger, goods: NDArray[np.intp] | None = None) -
     """Duties that buyers pay beside a row of imports become a tariff on that row.
 
     The rows are `goods`, or else the imported commodities, provided that none is made at home.
+    In a symmetric table, duties that final buyers pay too are on what each sector buys, and not on
+    its own product. Each buyer is then taken to import its share of every good that it buys.
     """
     taxes = ledger.at("import_tax")
     buyers = ledger.at(*PRODUCERS, *INSTITUTIONS, *ACCUMULATION, *OUTSIDE)
@@ -110,13 +113,18 @@ def duties_onto_imports(ledger: Ledger, goods: NDArray[np.intp] | None = None) -
     duties = flows[np.ix_(taxes, buyers)]
     if not duties.any():
         return
+    imported = np.ones(len(flows))  # the share of each good
     if goods is None:
         every = ledger.at(*GOODS)
         goods = every[flows[np.ix_(ledger.at("rest_of_world"), every)].any(axis=0)]
         made = flows[np.ix_(ledger.at(*PRODUCERS), goods)].any()
-        if made or np.isin(goods, ledger.at("sector")).any():
+        is_symmetric = np.isin(goods, ledger.at("sector")).any()
+        if is_symmetric and ledger.block(["import_tax"], [*PRIVATE, *ACCUMULATION]).any():
+            imports = flows[ledger.at("rest_of_world")].sum(axis=0)
+            imported = ratio(imports, flows.sum(axis=1)).clip(0, 1)
+        elif made or is_symmetric:
             return
-    bought = np.maximum(flows[np.ix_(goods, buyers)], 0)
+    bought = np.maximum(flows[np.ix_(goods, buyers)], 0) * imported[goods, None]
     paying = bought.any(axis=0) & duties.any(axis=0)
     buyers, duties = buyers[paying], duties[:, paying]
     shares = bought[:, paying] / bought[:, paying].sum(axis=0)

@@ -29,7 +29,7 @@ _FINAL = (*INSTITUTIONS, *ACCUMULATION, *OUTSIDE)
 SENSIBLE: Blocks = (
     (("activity",), ("commodity", "household", *GOVERNMENTS, *OUTSIDE)),
     (GOODS, (*PRODUCERS, *MARGINS, *_FINAL)),
-    (MARGINS, GOODS),
+    (MARGINS, (*GOODS, *PRODUCERS, *_FINAL)),  # on a good, or on all that a buyer buys
     (GOODS, ("commodity",)),  # margins, paid straight to those who provide them
     (FACTORS, (*PRODUCERS, *FACTORS, "household", *GOVERNMENTS, *OUTSIDE)),
     (TAXES, (*PRODUCERS, "commodity", *FACTORS, *PRIVATE, *GOVERNMENTS)),

@@ -1,8 +1,8 @@
 """Sector kinds that are drafted from descriptions."""
 
+import pandas as pd
 import pytest
-from published_kinds import check_kinds
-from support import ROOT, economy, reference, shared
+from support import ROOT, economy, reference
 
 import sampipe as sp
 from sampipe.files.documents import read_yaml
@@ -73,12 +73,6 @@ def test_a_utility_leaves_out_what_the_table_has_apart():
     assert drafted("Electricity and gas", "Hydropower")[0] == "electricity, gas supply"
 
 
-@pytest.mark.slow
-def test_a_published_sam_with_names_alone_gets_kinds():
-    sam = sp.read_sam(shared("public/more/ThaiSAM2006.csv"))
-    check_kinds("ThaiSAM2006.csv", with_sector_kinds(sam, draft_sector_kinds(sam)))
-
-
 def test_a_name_with_no_description_is_read_as_one():
     names = dict.fromkeys(["A-FoodProc", "A-PetRef", "A-BasMet", "A-MIN", "A-TransComm"], "")
     kinds = ["foodstuffs", "refining", "basic metals", "", "transport, communication"]
@@ -126,3 +120,10 @@ def test_inspect_drafts_kinds_that_give_published_elasticities(cli, tmp_path):
     assert kinds["Agriculture, forestry and fishing"] == "farming, forestry, fishing"
     used = sp.calibrate(sp.read_io(table, layout), "applied").elasticities
     assert used.query("parameter == 'sigma_armington'").source.str.startswith("published").all()
+
+
+def test_a_project_that_starts_from_a_sam_gets_drafted_kinds(cli, tmp_path):
+    economy().to_frame().to_csv(tmp_path / "sam.csv")
+    assert cli("init", tmp_path / "study", "--sam", tmp_path / "sam.csv")[0] == 0
+    accounts = pd.read_csv(tmp_path / "study/raw/accounts.csv", index_col="account")
+    assert accounts.sector_kind["a_farm"] == "farming"

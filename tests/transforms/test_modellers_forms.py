@@ -3,6 +3,7 @@
 import warnings
 
 import pytest
+from published_kinds import check_kinds
 from support import from_flows, reference, shared
 
 import sampipe as sp
@@ -60,6 +61,7 @@ def test_each_form_gives_the_results_of_the_usual_one(model):
     assert abs(usual) > 0.01
     for form, flows in FORMS.items():
         recast = sp.calibrate(sam := sam_of(flows), model)
+        assert sp.validate(sam).ok, form
         assert recast.sam.gdp() == pytest.approx(sam.gdp()) == 123, form
         assert recast.solve(CUT).welfare["EV"].item() == pytest.approx(usual), form
         assert any(x.kind == "assumption" and len(x.changes) for x in recast.sam.history), form
@@ -76,8 +78,12 @@ def test_imports_that_buyers_pay_for_directly_stay_apart_with_a_warning():
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sampipe.errors.SampipeWarning")
-def test_thailands_sam_goes_unedited_to_a_scenario():
-    sam = sp.balance(sp.read_sam(shared("public/more/ThaiSAM2006.csv")), solver="direct").sam
+def test_thailands_sam_goes_unedited_to_a_scenario(cli, tmp_path):
+    assert cli("init", tmp_path, "--sam", shared("public/more/ThaiSAM2006.csv"))[0] == 0
+    sam = sp.read_sam(tmp_path / "raw/ThaiSAM2006.csv", tmp_path / "raw/accounts.csv")
+    check_kinds("ThaiSAM2006.csv", sam)
+    sam = sp.balance(sam, solver="direct").sam
+    assert sp.validate(sam).ok
     model = sp.calibrate(sam, "applied")
     assert model.sam.gdp() == pytest.approx(sam.gdp())
     imports = (

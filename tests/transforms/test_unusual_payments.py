@@ -6,7 +6,7 @@ from support import circulate, economy, from_flows, reference
 
 import sampipe as sp
 from sampipe.sam import Ledger
-from sampipe.transforms import repair
+from sampipe.transforms import repair, reshape
 
 MODELS = ["standard", "usda", "regional", "gama", "blocks"]
 PUBLIC = [(10, "c_army"), (30, "c_courts")]
@@ -94,6 +94,24 @@ def test_halving_that_tariff_raises_imports():
     solved = sp.calibrate(with_duties()).solve([{"target": "tariff", "multiply": 0.5}])
     flows = solved.sam.to_frame()
     assert flows.loc["Duties", "Imports"] / flows.loc["ROW", "Imports"] == pytest.approx(6 / 62)
+
+
+@pytest.mark.parametrize(("households_pay", "tariffs"), [(2, [8, 0]), (0, [0, 6])])
+def test_duties_that_final_buyers_pay_too_are_on_what_each_sector_buys(households_pay, tariffs):
+    """Builders pay 6 of duties, and buy steel, which is imported far more than building is."""
+    flows = {("steel", "build"): 40, ("duty", "build"): 6, ("lab", "build"): 54}
+    flows |= {("lab", "steel"): 30, ("row", "steel"): 30, ("steel", "hh"): 20}
+    flows |= {("row", "build"): 1e-6, ("build", "row"): 30 + 1e-6, ("hh", "lab"): 84}
+    flows |= {("duty", "hh"): households_pay, ("gov", "duty"): 6 + households_pay}
+    flows |= {("build", "hh"): 64 - households_pay, ("build", "gov"): 6 + households_pay}
+    roles = {"steel": "sector", "build": "sector", "duty": "import_tax", "lab": "labor"}
+    sam = from_flows(
+        flows, roles | {"row": "rest_of_world", "hh": "household", "gov": "government"}
+    )
+    reshape.split_sectors(ledger := Ledger(sam, "calibrate"))
+    split = ledger.finish()
+    assert split.block(["import_tax"], ["commodity"])[0] == pytest.approx(tariffs, abs=1e-5)
+    assert (split.gdp(), abs(split.gaps()).max()) == pytest.approx((sam.gdp(), 0), abs=1e-9)
 
 
 def test_duties_on_what_an_activity_imports_directly():

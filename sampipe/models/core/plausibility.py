@@ -18,6 +18,7 @@ from sampipe.sam.roles import ACCUMULATION, GOVERNMENTS, OUTSIDE
 # A response is out of proportion beyond this many times the shock, and this many percent.
 _LIMITS = {"output": 5.0, "price": 3.0}
 _LARGE_PART = 0.5
+_LITTLE = 0.1  # of a good's supply and demand, for its price to have no hold on them
 _EXPLAINED_INVESTMENT = ("foreign_investment", "public_investment")
 _NEGLIGIBLE = 1e-5  # of households' spending
 _REMAINDER = 0.1  # of households' gains and losses; below it the result is a redistribution
@@ -102,8 +103,7 @@ def _cause(sam: SAM | None, symbol: Symbol, name: str) -> str:
     if symbol.topic == "price":
         if not sam.values[makers, i].any():
             return f"{name} is wholly imported, so its price follows the exchange rate."
-        weight = sam.values[makers, i] @ ratio(sam.values[makers, i], made.sum(axis=1))
-        if weight < 0.25 * sam.values[makers, i].sum():
+        if _part_of_makers_sales(sam.values[makers, i], made) < 0.25:
             return f"{name} is a by-product, so its supply does not answer to its price."
         return f"Little in the supply of {name}, or in the demand for it, answers to its price."
     mix = ratio(sam.values[i, goods], sam.values[i, goods].sum())
@@ -121,6 +121,29 @@ def _cause(sam: SAM | None, symbol: Symbol, name: str) -> str:
         f"{name} {exposure}, so world prices all but set its own, and a small change in its costs "
         "moves it far."
     )
+
+
+def _part_of_makers_sales(supplies: Array, make: Array) -> Array:
+    """A good's share in its makers' sales, averaged over them. Goods run along the last axis."""
+    return ratio(ratio(1.0, make.sum(axis=1)) @ supplies**2, supplies.sum(axis=0), 1.0)
+
+
+def unpriced_by_products(sam: SAM) -> dict[str, str]:
+    """Goods whose price nothing holds if industries' products come in fixed proportions.
+
+    Supply answers to a good's price only as far as it matters to its makers' sales, and demand only
+    as far as it is traded or households buy it. Each is given with its main maker's main product.
+    """
+    goods, make = sam.at("commodity"), sam.block(["activity"], ["commodity"])
+    flexible = sam.block(["commodity"], ["household", *OUTSIDE]).sum(axis=1)
+    flexible += sam.block(OUTSIDE, ["commodity"]).sum(axis=0)
+    answering = _part_of_makers_sales(make, make) + ratio(flexible, sam.values[goods].sum(axis=1))
+    is_stuck = answering < _LITTLE
+    main = np.where(is_stuck, 0, make)[make.argmax(axis=0)].argmax(axis=1)
+    return {
+        sam.names[goods[k]]: sam.names[goods[main[k]]]
+        for k in np.argsort(answering, kind="stable")[: is_stuck.sum()]
+    }
 
 
 def saving_change(solution: Solution, roles: tuple[str, ...]) -> float:

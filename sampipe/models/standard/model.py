@@ -9,6 +9,7 @@ from sampipe.files.records import TableLike
 from sampipe.models.core.closure import ClosureRequest, ResolvedClosure
 from sampipe.models.core.component import Component
 from sampipe.models.core.definition import Definition, Growth
+from sampipe.models.core.plausibility import unpriced_by_products
 from sampipe.models.core.shocks import ShockRequest
 from sampipe.models.core.solve import DefinedModel
 from sampipe.models.core.values import Values
@@ -45,6 +46,18 @@ def not_a_vat(b: Values, request: ShockRequest) -> Iterator[str]:
             "is a tax on producers' value added, which falls on factor income, exports included. "
             "It is not a credit-invoice VAT: for that, use consumption_tax in the applied model."
         )
+
+
+@notes.explains_failure
+def by_products(b: Values) -> Iterator[str]:
+    if stuck := unpriced_by_products(b.sam):
+        yield (
+            "This model makes each industry's products in fixed proportions, so nothing holds the "
+            "price of a by-product that is hardly traded and that households hardly buy. The "
+            "applied model lets the mix change. To keep this one, join each such good to its "
+            "maker's main product, with these rows in the mapping under `aggregate`:"
+        )
+        yield from (f"  `{good}`, `{main}`: {good} joins {main}" for good, main in stuck.items())
 
 
 def close(b: Values, request: ClosureRequest) -> ResolvedClosure:

@@ -32,6 +32,14 @@ def test_a_failure_names_the_by_product_and_advises_no_smaller_shock(name):
     assert "smaller shock" not in str(error.value)
 
 
+def test_the_remedy_for_a_by_product_works():
+    sam = case("by-product-no-solution")
+    with pytest.raises(sp.SolveError, match=r"`aggregate`:\n  `c_slag`, `c_waste`: [^\n]*$"):
+        sp.calibrate(sam, "standard").solve(DEARER)
+    solved = sp.calibrate(sp.aggregate(sam, {"c_slag": "c_waste"}), "standard").solve(DEARER)
+    assert solved.welfare["EV"].item() < 0
+
+
 @pytest.mark.parametrize("name", [x for x in MODELS if x != "world"])
 def test_an_ordinary_study_is_quiet(name):
     model = sp.calibrate(economy(), name)
