@@ -14,7 +14,7 @@ from sampipe.cli.options import (
     SheetOption,
     keep_inputs,
 )
-from sampipe.cli.reading import read_table
+from sampipe.cli.reading import announce_stored, read_table
 from sampipe.errors import InputError
 
 
@@ -67,15 +67,17 @@ def validate(
     else:
         from sampipe.pipeline.runner import Runner
         from sampipe.pipeline.stages import open_project
+        from sampipe.pipeline.stages.ingest import INGESTED
         from sampipe.pipeline.stages.validate import findings
 
         list(Runner(project := open_project(folder)).stages(["ingest", "aggregate", "balance"]))
+        announce_stored(folder / f"{INGESTED}.parquet")
         report = findings(project)
     if html:
         report.to_html(html)
     if json:
         report.to_json(json)
-    print(report)
+    print(report.after_reading)
     if gx:
         print(f"The Data Docs are {report.to_great_expectations(gx)}.")
     raise typer.Exit(0 if report.ok else 1)

@@ -7,7 +7,7 @@ import typer
 
 import sampipe as sp
 from sampipe.cli.options import AccountsOption, keep_inputs
-from sampipe.cli.reading import read_table
+from sampipe.cli.reading import announced, read_table
 from sampipe.errors import InputError, unknown
 
 
@@ -22,6 +22,7 @@ def convert(
     """Convert between a SAM, an input-output table and a signed matrix of markets by sectors."""
     from sampipe.files import store
     from sampipe.models.blocks import convert as forms
+    from sampipe.sam.history import READING_REMARK
 
     keep_inputs(output, file, layout, accounts)
     if source not in forms.FORMS:
@@ -31,11 +32,14 @@ def convert(
     if source == "sam":
         result = forms.convert(read_table(file, accounts), to)
     else:
-        result = forms.convert(sp.read_io(file, layout) if layout else file, to, accounts)
+        result = forms.convert(
+            announced(sp.read_io(file, layout)) if layout else file, to, accounts
+        )
     if isinstance(result, sp.SAM):
         result.write(output)
         for step in result.history:
-            print(step.reason)
+            if not (step.code == READING_REMARK or (step.tie_out and step.tie_out.missed)):
+                print(step.reason)  # those two were said on reading
     elif output.suffix.lower() == ".csv":
         store.write_bytes(output, store.csv_bytes(result.reset_index(allow_duplicates=True)))
     else:

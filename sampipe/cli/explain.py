@@ -8,6 +8,7 @@ import typer
 
 from sampipe.cli.options import ProjectOption
 from sampipe.cli.progress import working
+from sampipe.cli.reading import announce_stored
 from sampipe.errors import InputError, SampipeWarning, percent, unknown
 
 
@@ -39,6 +40,7 @@ def explain(
         from sampipe.pipeline.fingerprint import require_current
         from sampipe.pipeline.scenarios import SCENARIOS, read_scenarios
         from sampipe.pipeline.stages import open_project
+        from sampipe.pipeline.stages.balance import BALANCED
         from sampipe.pipeline.stages.calibrate import calibrated
         from sampipe.sam.labels import AccountLabels
 
@@ -67,6 +69,7 @@ def explain(
         for part in parts:
             print(f"{round(part.points, 4) + 0.0:>+10.4f}  {part.label}")
         print(f"{round(found.percent_change, 4) + 0.0:>+10.4f}  total")
+    announce_stored(folder / f"{BALANCED}.parquet")
     for note in solution.warnings:
         warn(AccountLabels(solution.sam, names).in_words(note))
 

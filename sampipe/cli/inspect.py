@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sampipe.cli.options import SheetOption
+from sampipe.cli.reading import announce_stored
 from sampipe.errors import InputError
 
 
@@ -50,6 +51,8 @@ def inspect(
     else:
         result = inspection.inspect(file, sheet, cells=cells, year=year)
     print(f"{file}:", *result.found, sep="\n")
+    if file.suffix.lower() == ".parquet":  # a stored SAM remembers how it was first read
+        announce_stored(file)
     name = output or ("layout.yaml" if result.draft_kind == "layout" else "accounts.csv")
     if settings := result.settings | ({result.draft_kind: str(name)} if result.draft else {}):
         text = yaml.safe_dump({"ingest": settings}, sort_keys=False, allow_unicode=True)

@@ -7,7 +7,7 @@ import typer
 
 import sampipe as sp
 from sampipe.cli.options import AccountsOption, SamArgument, SheetOption, keep_inputs
-from sampipe.cli.reading import read_table
+from sampipe.cli.reading import announced, read_table
 
 
 def multipliers(
@@ -45,7 +45,10 @@ def multipliers(
     keep_inputs(output, file, accounts, layout, jobs, footprints)
     if output and output.suffix.lower() != ".csv":
         raise sp.InputError(f"{output}: the table is written as CSV. End its name with .csv.")
-    sam = sp.read_io(file, layout, sheet=sheet) if layout else read_table(file, accounts, sheet)
+    if layout:
+        sam = announced(sp.read_io(file, layout, sheet=sheet))
+    else:
+        sam = read_table(file, accounts, sheet)
     found = sp.multipliers(
         sam.with_accounts(accounts) if accounts and layout else sam,
         kind,

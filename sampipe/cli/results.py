@@ -7,7 +7,7 @@ import typer
 
 from sampipe.cli.options import AccountsOption, ProjectOption, SheetOption, keep_inputs
 from sampipe.cli.progress import working
-from sampipe.cli.reading import read_table
+from sampipe.cli.reading import announce_stored, read_table
 from sampipe.errors import InputError
 
 
@@ -91,6 +91,8 @@ def export(
     """
     with working("Exporting"):
         from sampipe.pipeline.export import export
+        from sampipe.pipeline.project import PARAMS
+        from sampipe.pipeline.stages.balance import BALANCED
 
         source = source or folder
         keep_inputs(output, source, accounts)
@@ -98,6 +100,8 @@ def export(
             raise InputError("--accounts and --sheet go with a SAM file. Name one, or omit them.")
         given = source if source.is_dir() else read_table(source, accounts, sheet)
         export(given, output, table, format=format)
+        if source.is_dir():
+            announce_stored(source / f"{BALANCED if (source / PARAMS).exists() else 'sam'}.parquet")
     print(f"Wrote {output}.")
 
 

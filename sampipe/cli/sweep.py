@@ -7,6 +7,7 @@ import typer
 
 from sampipe.cli.options import ProjectOption
 from sampipe.cli.progress import working
+from sampipe.cli.reading import announce_stored
 from sampipe.errors import InputError
 
 
@@ -23,6 +24,7 @@ def sweep(
     from sampipe.experiments.sweeps.run import read_sweep
     from sampipe.pipeline.runner import Runner
     from sampipe.pipeline.stages import open_project
+    from sampipe.pipeline.stages.ingest import INGESTED
     from sampipe.pipeline.stages.sweep import FOLDER
 
     project = open_project(folder)
@@ -35,6 +37,7 @@ def sweep(
     with working("Preparing the data") as doing:
         if not project.settings["sweep"].inputs:
             list(Runner(project).stages(["ingest", "aggregate", "balance", "validate"]))
+            announce_stored(folder / f"{INGESTED}.parquet")
         runner = Runner(
             project,
             progress=lambda _, n, total: doing(f"{n:,} of {total:,} cases done"),

@@ -22,6 +22,8 @@ from sampipe.reports.comparison import Comparison, Side, comparison
 from sampipe.reports.study import study_of
 from sampipe.sam import SAM
 from sampipe.sam.history import ROLES_RECOGNISED
+from sampipe.sam.storage import recall_reading
+from sampipe.sam.tie_out import remarks
 
 Comparable = SAM | Solution | PathLike
 
@@ -44,7 +46,8 @@ def compare(a: Comparable, b: Comparable | None = None, *, project: PathLike = "
             f"{sam.label} is a SAM and {results.label} holds results, so they cannot be compared. "
             "Give two of a kind. A run's SAM is the sam.parquet in its folder."
         )
-    return comparison(first, second)
+    said = [y for x in (first, second) for y in (*x.notes, *(remarks(x.sam) if x.sam else ()))]
+    return comparison(replace(first, notes=list(dict.fromkeys(said))), replace(second, notes=()))
 
 
 def _side(given: Comparable, root: Path) -> Side:
@@ -106,7 +109,8 @@ def _of_run(folder: Path) -> Side:
         with contextlib.suppress(InputError):
             return _of_project(label, open_project(root), (folder.resolve().name,))
     stored.warn_if_run_is_old(folder)
-    return Side(label, None, [runs.read_run(folder)], single=True)
+    said = recall_reading(folder / "sam.parquet")
+    return Side(label, None, [runs.read_run(folder)], single=True, notes=said)
 
 
 def _of_revision(name: str, commit: str, root: Path) -> Side:
@@ -118,4 +122,6 @@ def _of_revision(name: str, commit: str, root: Path) -> Side:
         except SampipeError as error:
             message = str(error).replace(f"{Path(scratch) / 'files'}{os.sep}", "")
             raise type(error)(f"At revision {name}: {message}") from None
+    if side.sam and side.sam.tie_out and side.sam.tie_out.missed:
+        notes = [*notes, side.sam.tie_out.summary]
     return replace(side, notes=[f"{name}: {note}" for note in notes])

@@ -18,6 +18,8 @@ from sampipe.pipeline.stages.balance import balanced_afresh
 from sampipe.pipeline.stages.calibrate import CALIBRATION
 from sampipe.readers.sam import read_sam
 from sampipe.sam.history import ROLES_RECOGNISED
+from sampipe.sam.storage import recall_reading
+from sampipe.sam.tie_out import remarks
 
 _MOST_VALUES = 100
 _KINDS = {
@@ -35,7 +37,7 @@ def describe(name: str | None, folder: Path) -> str:
             receipts=sam.values.sum(axis=1), payments=sam.values.sum(axis=0)
         )
         guessed = [f"Assumption: {x.reason}" for x in sam.history if x.code == ROLES_RECOGNISED]
-        return "\n\n".join([repr(sam), table.to_string(index=False), *guessed])
+        return "\n\n".join([repr(sam), table.to_string(index=False), *guessed, *remarks(sam)])
     stored = folder / CALIBRATION / "names.parquet"
     if name in MODELS or not stored.exists():
         names = _of_example(name if name in MODELS else _model_of(folder))
@@ -60,7 +62,8 @@ def describe(name: str | None, folder: Path) -> str:
             lines.append(f"  {row['name']:<10} {row['description']} [{row['unit']}{by}{also}]")
             if values is not None and row.get("equation"):  # format 1 has none
                 lines += ["", *(f"    {line}" for line in row["equation"].splitlines())]
-    return "\n".join([*lines[1:], *(values or [])])
+    said = [] if name in MODELS else recall_reading(folder / CALIBRATION / "sam.parquet")
+    return "\n".join([*lines[1:], *(values or []), *said])
 
 
 def _model_of(folder: Path) -> str:

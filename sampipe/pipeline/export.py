@@ -27,6 +27,7 @@ from sampipe.reports.results_har import results_har
 from sampipe.reports.study import Study, study_of
 from sampipe.sam import SAM, storage
 from sampipe.sam.har import sam_har
+from sampipe.sam.tie_out import repeat_warnings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -183,4 +184,4 @@ def _sam(source: Any) -> SAM:
         return read_sam(Path(source) / "sam.parquet")
     project = _root(source)
     fingerprint.warn_if_old(project, ["balance"])
-    return project.load_sam(BALANCED)
+    return repeat_warnings(project.load_sam(BALANCED))

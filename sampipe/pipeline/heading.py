@@ -63,7 +63,7 @@ def unused_names(project: Project, study: Study) -> list[str]:
 def _validation_warnings(project: Project) -> Iterator[str]:
     file = project.path(FINDINGS)
     for check in store.read_json(file)["checks"] if file.is_file() else ():
-        if check["status"] == "failed":
+        if check["status"] == "failed" and check["name"] != "tie_out":  # the history has that
             known = {key: check[key] for key in Check.__dataclass_fields__ if key in check}
             yield f"In the data: {Check(**known)}"
 

@@ -15,7 +15,6 @@ from sampipe.files import store
 from sampipe.files.documents import Section, checked, read_yaml
 from sampipe.sam import SAM
 from sampipe.sam.storage import restore_sam
-from sampipe.sam.tie_out import repeat_warnings
 from sampipe.world.accounts import restore_world
 
 PARAMS = "params.yaml"
@@ -59,6 +58,7 @@ class Output:
     are removed. `lines` are for the user. An `error` is raised once the files are stored.
     Only a sweep, which must be able to resume, writes for itself, and lists that as `stored`.
     `about` is added to the manifest, and `results` to what its id is a hash of.
+    `lasting` are those of the lines that are repeated, like warnings, when the stage is skipped.
     """
 
     files: Mapping[str, bytes] = field(default_factory=dict)
@@ -68,6 +68,7 @@ class Output:
     stored: Sequence[str] = ()
     about: Mapping[str, Any] = field(default_factory=dict)
     results: object = None
+    lasting: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -168,7 +169,7 @@ class Project:
 
     def load_sam(self, name: str) -> SAM:
         cells, about = store.read_parquet(self.made(f"{name}.parquet"))
-        sam = repeat_warnings(restore_sam(cells, about))
+        sam = restore_sam(cells, about)
         return restore_world(sam, about["world"]) if "world" in about else sam
 
 

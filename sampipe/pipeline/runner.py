@@ -18,8 +18,9 @@ from sampipe.pipeline import dvc, fingerprint, outputs, records, runs
 from sampipe.pipeline.fingerprint import SAVED_MEANWHILE, Fingerprint
 from sampipe.pipeline.project import Output, Project
 from sampipe.pipeline.scenarios import SCENARIOS, Scenario, read_scenarios
-from sampipe.pipeline.stages import report, solve, sweep, validate
+from sampipe.pipeline.stages import ingest, report, solve, sweep, validate
 from sampipe.pipeline.stages.report import REPORT
+from sampipe.sam.storage import recall_reading
 from sampipe.validation import background, suites
 
 OUTPUTS = {
@@ -181,6 +182,7 @@ class Runner:
             repeated = [f"{_WARNING}{x.message}" for x in heard if x.category is SampipeWarning]
             lines = (part.strip() for line in output.lines for part in line.splitlines())
             repeated += [line for line in lines if line.startswith(_WARNING)]
+            repeated += output.lasting
             key = records.skip_key(project, task, made, also)
             left = dict.fromkeys(output.obsolete, ABSENT) | files
             keep = partial(records.keep, project, task, key, left, list(dict.fromkeys(repeated)))
@@ -288,6 +290,10 @@ def run_stage(
         dvc.sync(project)
     if name != dvc.SOFTWARE:
         fingerprint.require_current(project, name)
+        # Of the stages that one `dvc repro` runs, the last is enough to repeat what ingest said.
+        if name != "ingest" and (name == "report" or not called):
+            said = recall_reading(project.path(f"{ingest.INGESTED}.parquet"))
+            yield from ((name, line) for line in said)
         runner = Runner(project, scenario, name != "sweep", progress)
         yield from runner.stages([name])
         runner.raise_failures()

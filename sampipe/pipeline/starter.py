@@ -21,6 +21,7 @@ from sampipe.readers.drafting.inspection import inspect
 from sampipe.readers.intercountry import labels_of_csv
 from sampipe.readers.sam import read_sam
 from sampipe.sam import SAM
+from sampipe.sam.tie_out import remarks
 from sampipe.transforms.pairs import true_pairs
 
 ACCOUNTS, MAPPING = "raw/accounts.csv", "raw/mapping.csv"
@@ -111,7 +112,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
         f"To join sectors, give them the same group in {MAPPING}.",
         f"State your policy in {SCENARIOS}.",
     ]
-    return files, [f"{sam!r}.", *steps]
+    return files, [f"{sam!r}.", *remarks(sam), *steps]
 
 
 def _drafted(file: Path, sheet: str | None) -> tuple[SAM, pd.DataFrame]:

@@ -21,6 +21,7 @@ from sampipe.pipeline.stages.balance import BALANCED
 from sampipe.pipeline.stages.calibrate import CALIBRATION
 from sampipe.reports.study import RunResults, Study, variables_in
 from sampipe.sam import SAM
+from sampipe.sam.tie_out import repeat_warnings
 
 _MOST_ROWS = 20_000
 _OPTIONAL_SHEETS = {
@@ -88,6 +89,7 @@ def open_study(project: Project, only: Sequence[str] = (), whole: bool = False) 
     if absent:
         warn(message)
     study = load_study(project, [name for name in wanted if name in solved])
+    repeat_warnings(study.sam)
     calibration = store.read_json(project.made(f"{CALIBRATION}/{runs.MANIFEST}"))
     if mixed := [run.name for run in study.runs if not _builds_on(run, calibration)]:
         raise InputError(

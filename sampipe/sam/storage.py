@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -21,7 +22,7 @@ from sampipe.sam.history import Step, changed_cells, no_changes
 from sampipe.sam.legacy import code_of
 from sampipe.sam.matrix import SAM
 from sampipe.sam.origins import Origins
-from sampipe.sam.tie_out import TieOut
+from sampipe.sam.tie_out import TieOut, remarks, repeat_warnings
 
 _BYTES_PER_CELL, _BYTES_PER_CHANGE = 12, 28  # at most, in a Parquet file
 
@@ -100,6 +101,13 @@ def write_sam(sam: SAM, path: PathLike) -> None:
     if writer is None:
         raise InputError(f"{path}: end the name of a SAM file with {', '.join(_WRITERS)}.")
     store.write_bytes(path, writer(sam))
+
+
+def recall_reading(file: PathLike) -> list[str]:
+    """Repeat the warning of a stored SAM's tie-out, and return its remarks, if the file has any."""
+    with suppress(InputError):  # whoever needs the file says that it is absent or damaged
+        return remarks(repeat_warnings(restore_sam(*store.read_parquet(file))))
+    return []
 
 
 def restore_sam(cells: pd.DataFrame, about: Mapping[str, Any]) -> SAM:

@@ -16,6 +16,8 @@ from sampipe.files.text import warn
 if TYPE_CHECKING:
     from sampipe.sam.matrix import SAM
 
+REMEDY = "Mend the layout or the table before you use any result."
+
 
 class Difference(NamedTuple):
     """One printed figure that the SAM does not give. `cell` is its address, if it has one."""
@@ -112,14 +114,21 @@ class TieOut:
 
     @property
     def warning(self) -> str:
+        return f"{self.fault}: {self.causes.rstrip('.')}. {REMEDY}" if self.missed else ""
+
+    @property
+    def fault(self) -> str:
+        return f"The SAM does not agree with {self.source}"
+
+    @property
+    def causes(self) -> str:
         """One wrong line spoils several totals, so the first is told in full and the rest named."""
         if not (missed := sorted(self.missed, key=lambda total: not total.hint)):
             return ""
         # With no line to blame, a row's total and a column's together point to the cell.
         told = missed[:1] if missed[0].hint else missed[:2]
         others = listing((total.label or total.title for total in missed[len(told) :]), 5, "; ")
-        parts = [f"The SAM does not agree with {self.source}.", *map(str, told)]
-        parts += [] if told[-1].hint else ["Check those cells."]
+        parts = [*map(str, told), *([] if told[-1].hint else ["Check those cells."])]
         return " ".join([*parts, f"Also missed: {others}."] if others else parts)
 
     def to_json(self) -> dict[str, Any]:
@@ -133,6 +142,11 @@ class TieOut:
         )
         left_out = (LeftOutLine(**line) for line in entry["left_out"])
         return cls(entry["source"], tuple(totals), tuple(left_out), tuple(entry["remarks"]))
+
+
+def remarks(sam: SAM) -> list[str]:
+    """What the form of the SAM's table implies for every result, as lines for a command."""
+    return [f"Assumption: {text}" for text in sam.tie_out.remarks] if sam.tie_out else []
 
 
 def repeat_warnings(sam: SAM) -> SAM:

@@ -102,6 +102,16 @@ class Findings:
 
         return export(self, Path(folder))
 
+    @property
+    def after_reading(self) -> str:
+        """The findings in words, for a user who has just been warned of any missed total."""
+        proof = self.sam.tie_out
+        return (
+            repr(self).replace(proof.warning, proof.summary)
+            if proof and proof.missed
+            else repr(self)
+        )
+
     def __repr__(self) -> str:
         found = [f"Error: {x}" for x in self.errors] + [f"Warning: {x}" for x in self.warnings]
         return "\n  ".join([self.verdict, *found])

@@ -12,7 +12,7 @@ import pandas as pd
 from sampipe.balancing.balance import STAGE, SUSPECT
 from sampipe.balancing.statements import ConstraintsLike, read_statements
 from sampipe.errors import InputError, amount, unknown
-from sampipe.sam import SAM
+from sampipe.sam import SAM, tie_out
 from sampipe.sam.gdp import government_sells
 from sampipe.sam.matrix import BALANCE_TOLERANCE
 from sampipe.sam.roles import ACCUMULATION, FACTORS, GOODS, GOVERNMENTS, OUTSIDE, PRIVATE, PRODUCERS
@@ -236,9 +236,10 @@ def _tie_out(sam: SAM) -> Iterator[Rule]:
         yield nothing_found(
             "tie_out",
             "The SAM, as it was read, agrees with the totals that its table prints",
-            "The SAM misses totals that its table prints",
-            "Mend the layout or the table before you use any result.",
-            [str(total) for total in sam.tie_out.missed],
+            # These make the reader's own warning, so that a page which has both shows one.
+            sam.tie_out.fault,
+            tie_out.REMEDY,
+            [sam.tie_out.causes] if sam.tie_out.missed else [],
         )
 
 

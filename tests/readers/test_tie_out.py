@@ -1,6 +1,9 @@
 """What the tie-out lists, and where it is shown. test_wrong_roles.py has what it must catch."""
 
+import json
+import re
 import warnings
+import zipfile
 
 import numpy as np
 import pytest
@@ -23,6 +26,7 @@ COLUMNS = {
     "Exports": "exports",
 }
 MAKERS = ["sector"]
+TARIFF = {"target": "tariff", "add": 0.1}
 
 
 def table(seed, size=5, by_product=False):
@@ -57,20 +61,73 @@ def test_a_role_that_contradicts_its_label_can_be_confirmed(tmp_path):
     assert read(file, layout)[1] == ""
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::sampipe.errors.SampipeWarning")
-def test_the_tie_out_outlives_balancing_and_storage_and_every_command_repeats_it(cli, tmp_path):
+def test_the_tie_out_outlives_balancing_and_storage(tmp_path):
     write_rows(file := tmp_path / "t.csv", table(0))
     sam = sp.read_io(file, {"rows": ROWS | {"Operating surplus": "imports"}, "columns": COLUMNS})
     sp.balance(sam, solver="direct").sam.write(tmp_path / "sam.parquet")
     with pytest.warns(sp.SampipeWarning, match="'Operating surplus'"):
         stored = sp.read_sam(tmp_path / "sam.parquet")
     assert stored.tie_out == sam.tie_out
-    printed = cli("convert", tmp_path / "sam.parquet", "--to", "sam", "-o", tmp_path / "sam.csv")[1]
-    assert "does not agree with t.csv" in printed
-    assert "compete with nothing" in printed
     report = sp.validate(stored)
-    assert "misses totals" in " ".join(report.warnings)
+    assert sam.tie_out.warning in report.warnings
     assert "Value added" in report.to_html().partition('id="tie-out"')[2]
+
+
+COMMANDS = """
+run; run; validate; sweep; describe; explain duty gdp; compare duty duty; export -o all.gms
+export -t welfare -o w.csv; export model/runs/duty -o run.gms; stage ingest; stage balance
+inspect t.csv; multipliers t.csv --layout layout.yaml; init other --sam {0}; inspect {0}
+convert t.csv --from io --layout layout.yaml --to sam -o c.csv; convert {0} --to sam -o c.csv
+describe {0}; validate {0}; balance {0} -o b.csv; aggregate {0} --prefix 2 -o a.csv
+multipliers {0}; export {0} -o s.csv; compare {0} model/runs/duty/sam.parquet
+"""
+
+
+@pytest.mark.slow
+def test_every_command_says_once_what_was_missed_and_that_imports_compete_with_nothing(
+    cli, tmp_path, monkeypatch
+):
+    rows = table(0)
+    rows[-2][2] += 300
+    monkeypatch.chdir(tmp_path)
+    write_rows(tmp_path / "t.csv", rows)
+    (tmp_path / "model").mkdir()
+    for name, content in {
+        "layout.yaml": {"rows": ROWS, "columns": COLUMNS},
+        "params.yaml": {
+            "ingest": {"source": "io", "file": "t.csv", "layout": "layout.yaml"},
+            "sweep": {"draws": 2, "data_error": 0.01},
+        },
+        "model/scenarios.yaml": {"scenarios": {"duty": {"shocks": [TARIFF]}}},
+    }.items():
+        (tmp_path / name).write_text(json.dumps(content))
+
+    def said(printed):
+        return printed.count("does not agree with t.csv"), printed.count("compete with nothing")
+
+    for command in re.split("[;\n]", COMMANDS.format("processed/balanced.parquet").strip()):
+        code, printed = cli(*command.split())
+        assert (code, *said(printed)) == (0, 1, 1), command
+    brief = zipfile.ZipFile("model/brief.docx").read("word/document.xml").decode()
+    assert (*said(brief), brief.count("no sector makes")) == (1, 1, 1)
+    for stage, times in (("balance", 0), ("report", 1)):
+        monkeypatch.setenv("DVC_STAGE", stage)
+        assert said(cli("stage", stage)[1]) == (times, times)
+
+
+@pytest.mark.parametrize("by_product", [False, True])
+def test_only_a_shock_to_imports_that_compete_with_nothing_is_warned_of(tmp_path, by_product):
+    write_rows(file := tmp_path / "t.csv", table(0, by_product=by_product))
+    sam, warned = read(file, {"rows": ROWS, "columns": COLUMNS})
+    assert warned == ""
+    model, dearer = sp.calibrate(sam), {"target": "import_price", "multiply": 1.01}
+    for shocks in ([TARIFF, dearer], [dearer], [dearer | {"target": "export_price"}]):
+        with warnings.catch_warnings(record=True, action="always") as heard:
+            model.solve(shocks)
+        times = sum("100% of imports are goods that no sector" in str(x.message) for x in heard)
+        assert times == (dearer in shocks and not by_product)
 
 
 def test_a_draft_reads_next_years_table_with_a_title_and_a_sector_more(tmp_path):

@@ -164,6 +164,8 @@ class Model(ABC):
         request = ShockRequest(where, shock, symbol, chosen, values, closure, was_typed=typed)
         shocks.require_given(request)
         done = self.apply_shock(request)
+        if notes := plausibility.uncompeting_imports(self.sam, request):
+            done = replace(done, warnings=(*done.warnings, *notes))
         if not absent:
             return done
         note = f"passes over {listing(absent)}, for which this economy has no {symbol.description}."

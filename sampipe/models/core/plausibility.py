@@ -9,7 +9,7 @@ import numpy as np
 from sampipe.engine.dual import Array
 from sampipe.engine.ratios import ratio
 from sampipe.errors import amount, listing
-from sampipe.models.core.shocks import ShockedValues
+from sampipe.models.core.shocks import ShockedValues, ShockRequest
 from sampipe.models.core.solution import Solution
 from sampipe.models.core.symbols import Symbol
 from sampipe.sam import SAM
@@ -20,6 +20,7 @@ _LIMITS = {"output": 5.0, "price": 3.0}
 _LARGE_PART = 0.5
 _LITTLE = 0.1  # of a good's supply and demand, for its price to have no hold on them
 _EXPLAINED_INVESTMENT = ("foreign_investment", "public_investment")
+_IMPORT_COSTS = {"tariff", "bilateral_tariff", "import_price", "import_cost"}
 _NEGLIGIBLE = 1e-5  # of households' spending
 _REMAINDER = 0.1  # of households' gains and losses; below it the result is a redistribution
 _NO_EFFECT = (
@@ -38,6 +39,25 @@ def solution_warnings(
         return [_NO_EFFECT]
     wild = () if stability_advice is None else out_of_proportion(solution, size, stability_advice)
     return [*wild, *_unpaid_welfare(solution, shocked.touched)]
+
+
+def uncompeting_imports(sam: SAM, request: ShockRequest) -> list[str]:
+    """A warning for a shock to the cost of imports, where most are goods that nobody makes."""
+    symbol = request.symbol
+    if sam.is_world or not _IMPORT_COSTS & {symbol.name, *symbol.aliases}:
+        return []
+    imports = sam.block(OUTSIDE, ["commodity"]).sum(axis=0)
+    is_apart = (imports > 0) & ~sam.block(["activity"], ["commodity"]).any(axis=0)
+    names = [sam.names[i] for i in sam.at("commodity")[is_apart]]
+    shocked = {name for x in symbol.index.labels(request.chosen).values() for name in x}
+    if imports[is_apart].sum() <= _LARGE_PART * imports.sum() or shocked.isdisjoint(names):
+        return []
+    return [
+        f"In this SAM, {imports[is_apart].sum() / imports.sum():.0%} of imports are goods that no "
+        f"sector makes ({listing(names, 3)}), as when a table has one row of imported inputs. "
+        "Their price changes buyers' costs, but industries cannot switch to home goods, so no "
+        "sector gains or loses protection. For trade policy, use a table with imports by product."
+    ]
 
 
 def shock_size(

@@ -142,9 +142,8 @@ class ShockedValues:
         touched = dict(self.touched)
         for name, elements in later.touched.items():
             touched[name] = elements | touched.get(name, False)
-        return ShockedValues(
-            later.values, touched, self.words + later.words, self.warnings + later.warnings
-        )
+        warnings = tuple(dict.fromkeys(self.warnings + later.warnings))
+        return ShockedValues(later.values, touched, self.words + later.words, warnings)
 
 
 class LabelledShock(dict[str, Any]):

@@ -23,6 +23,7 @@ from sampipe.pipeline.project import (
 from sampipe.readers.economy import Year, checked_year
 from sampipe.sam import SAM
 from sampipe.sam.storage import sam_files
+from sampipe.sam.tie_out import remarks
 
 INGESTED = "processed/ingested"
 
@@ -119,7 +120,7 @@ def run(project: Project) -> Output:
     sam = read(project.settings["ingest"], project.path)
     # The readers issue their warnings themselves.
     assumed = [f"Assumption: {step.reason}" for step in sam.history if step.kind == "assumption"]
-    return Output(sam_files(INGESTED, sam), [repr(sam), *assumed])
+    return Output(sam_files(INGESTED, sam), [repr(sam), *assumed], lasting=remarks(sam))
 
 
 STAGE = Stage(

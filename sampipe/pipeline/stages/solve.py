@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from sampipe.errors import InputError, SampipeWarning, SolveError
 from sampipe.experiments.analysis.tables import with_analysis
@@ -18,6 +19,7 @@ from sampipe.pipeline.stages.calibrate import CALIBRATION, calibrated
 from sampipe.reports.done import done_lines
 from sampipe.reports.study import solution_record
 from sampipe.reports.wording import with_fewer_digits
+from sampipe.sam.history import READING_REMARK, TIED_OUT
 from sampipe.sam.labels import AccountLabels
 
 _WORDS = {"title", "description"}
@@ -71,6 +73,11 @@ def _solved(
     lines += [
         f"Warning: {with_fewer_digits(labels.in_words(warning))}" for warning in solution.warnings
     ]
+    # The run's SAM may be passed on alone, so it keeps what was amiss in the reading.
+    if (proof := model.sam.tie_out) and (proof.missed or proof.remarks):
+        kept = [x for x in model.sam.history if x.code in (TIED_OUT, READING_REMARK)]
+        sam = replace(solution.sam, history=(*kept, *solution.sam.history))
+        solution = replace(solution, sam=sam)
     # The manifest goes first and comes back last, so a folder that has one is whole.
     return Output(
         within(folder, runs.run_files(solution)),

@@ -98,8 +98,8 @@ def run(project: Project) -> Output:
     files = {PAGE: report.to_html().encode(), FINDINGS: store.json_bytes(report.to_dict())}
     files[METRICS] = store.json_bytes(metrics(report))
     if not report.ok:
-        return Output(files, error=DataError(f"{report!r}\nThe full report is {PAGE}."))
-    return Output(files, [repr(report)])
+        return Output(files, error=DataError(f"{report.after_reading}\nThe full report is {PAGE}."))
+    return Output(files, [report.after_reading])
 
 
 STAGE = Stage(
