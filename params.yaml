@@ -5,6 +5,7 @@ ingest:
   file: raw/io_table.csv
   layout: raw/layout.yaml
   institutions: raw/institutions.csv  # optional
+  country: United States              # as reports name it
 
 aggregate:
   mapping: raw/mapping.csv            # leave blank to keep every account

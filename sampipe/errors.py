@@ -40,6 +40,13 @@ def listing(items: Iterable[object], most: int = 8, separator: str = ", ") -> st
     return separator.join(texts[:most]) + more
 
 
+def joined(phrases: Iterable[str]) -> str:
+    """ "a, b and c", with semicolons if the phrases have commas or "and" themselves."""
+    *first, last = items = list(phrases)
+    comma = "; " if first[1:] and any(", " in x or " and " in x for x in items) else ", "
+    return f"{comma.join(first)}{comma.strip(', ')} and {last}" if first else last
+
+
 def suggestion(name: object, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them when none is near."""
     choices = list(dict.fromkeys(known))
@@ -59,9 +66,11 @@ def unknown(what: str, name: object, known: Iterable[str], where: str = "") -> I
     return InputError(f"{prefix}unknown {what} '{name}'. {suggestion(name, known)}")
 
 
-def amount(value: float) -> str:
-    """A number as a message shows it: six significant digits, and whole when it is large."""
-    return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value + 0.0:,.6g}"
+def amount(value: float, digits: int = 6) -> str:
+    """A number as a message shows it: a few significant digits, and whole when it is large."""
+    if abs(value) >= 10 ** (digits - 1):
+        return f"{value:,.0f}"
+    return f"{value + 0.0:,.{digits}g}"
 
 
 def rounded(value: float) -> str:

@@ -18,6 +18,7 @@ from sampipe.pipeline.stages.multipliers import Settings
 from sampipe.reports.charts.layout import bar_layout
 from sampipe.reports.table import ReportTable, sentence_case
 from sampipe.sam.roles import ACCUMULATION, OUTSIDE
+from sampipe.sam.tie_out import remarks, repeat_warnings
 
 pages = Blueprint("multipliers", __name__, url_prefix="/multipliers")
 
@@ -109,10 +110,11 @@ def page() -> str:
             decimals=3,
         )
         with collected_warnings() as said:
+            repeat_warnings(sam)
             for name, spending in settings.impacts.items():
                 chart = bar_layout(_by_industry(found, spending, sam.units), 10)
                 shown["impacts"].append((impact_table(found, name, spending, sam.units), chart))
-        shown["warnings"] = said
+        shown["warnings"], shown["remarks"] = said, remarks(sam)
     except FAULTS as error:
         shown["fault"] = message(error)
     return render_template(

@@ -19,7 +19,7 @@ from sampipe.pipeline.stages.calibrate import calibrated
 from sampipe.pipeline.stages.validate import FINDINGS
 from sampipe.reports.study import Heading, Study, stated_country
 from sampipe.sam import SAM
-from sampipe.sam.classifications.countries import country_in, country_name
+from sampipe.sam.classifications.countries import country_in, country_name, with_article
 from sampipe.sam.labels import accounts_called
 from sampipe.validation.findings import Check
 
@@ -35,7 +35,8 @@ def heading_of(project: Project, sam: SAM | None = None) -> Heading:
     words, ingest = project.settings["report"], project.settings["ingest"]
     sources = [PurePath(file).name for file in (ingest.file, ingest.use) if file]
     country = words.country or (stated_country(sam) if sam else "")
-    country = country or country_name("US" if ingest.source == "bea" else ingest.country or "")
+    stated = ingest.country or ("US" if ingest.source == "bea" else "")
+    country = country or country_name(stated) or with_article(stated)
     year = (sam.year if sam else None) or (ingest.year if isinstance(ingest.year, int) else None)
     years, guessed = set(_YEAR.findall(sources[0])), []
     is_nation = ingest.source not in ("implan", "world")

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from sampipe.errors import InputError, amount, listing
+from sampipe.errors import InputError, amount, joined
 from sampipe.files.documents import Section
 from sampipe.models.core.model import Model
 from sampipe.models.core.shocks import Elements, Selection, target_called
@@ -102,16 +102,14 @@ class Context:
             others = [sam.names[i] for i in sam.at(role) if sam.names[i] not in members]
             if phrase := _common_phrase(words, list(map(AccountLabels(sam), others))):
                 return f"the {AccountLabels(sam).counted(members)} named “{phrase}”"
-        separator = "; " if any("," in x or " and " in x for x in words) else ", "
-        if len(words) == 1 or len(words) > _NAMED_IN_A_SENTENCE or separator == "; ":
-            return listing(words, _NAMED_IN_A_SENTENCE, separator)
-        return f"{', '.join(words[:-1])} and {words[-1]}"
+            words[_NAMED_IN_A_SENTENCE:] = [f"{len(words) - _NAMED_IN_A_SENTENCE:,} more"]
+        return joined(words)
 
     def money(self, value: float) -> str:
         """A sum for a sentence, with its unit and its share of GDP."""
         sam = self.model.sam
         unit = f"{sam.units}; " if sam.units else ""
-        return f"{figure(abs(value))} ({unit}{figure(100 * abs(value) / sam.gdp(), 2)}% of GDP)"
+        return f"{amount(abs(value), 4)} ({unit}{amount(100 * abs(value) / sam.gdp(), 2)}% of GDP)"
 
     def require_plausible(self, value: float) -> None:
         """A sum as large as the economy is in other units than the table."""
@@ -139,14 +137,9 @@ def _common_phrase(labels: Sequence[str], others: Sequence[str]) -> str:
     return max(telling, key=len, default="") if others else ""
 
 
-def figure(value: float, digits: int = 4) -> str:
-    """A number to a few significant digits, and whole when it is large."""
-    return f"{value:,.0f}" if abs(value) >= 10**digits else amount(float(f"{value:.{digits}g}"))
-
-
 def points_in_words(change: float) -> str:
     """A change in a rate, for a sentence: "rises by 2 points"."""
-    return f"{moves(change)} by {figure(abs(change))} point{'s' * (abs(change) != 1)}"
+    return f"{moves(change)} by {amount(abs(change))} point{'s' * (abs(change) != 1)}"
 
 
 def moves(change: float, plural: bool = False) -> str:

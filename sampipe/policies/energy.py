@@ -7,7 +7,8 @@ from typing import ClassVar, Literal
 import numpy as np
 from pydantic import model_validator
 
-from sampipe.policies.base import Context, Measures, Policy, figure, moves, shock
+from sampipe.errors import amount
+from sampipe.policies.base import Context, Measures, Policy, moves, shock
 from sampipe.policies.fields import (
     MONEY,
     PERCENT,
@@ -71,11 +72,11 @@ class FuelDuty(Policy):
             for good, rate in zip(goods, rates, strict=True)
         ]
         change = self.percent or self.per_unit or self.amount or 0.0
-        by = f"{figure(abs(change))}% of the pump price"
+        by = f"{amount(abs(change))}% of the pump price"
         if self.amount is not None:
             by = f"{context.money(change)} a year, at today's volumes"
         elif self.per_unit is not None:
-            by = f"{figure(abs(change))} a unit, on a price of {figure(self.price or 0)}"
+            by = f"{amount(abs(change))} a unit, on a price of {amount(self.price or 0)}"
         on = in_part(self.coverage) + context.named(goods)
         sentence = f"The {self.noun} on {on} {moves(change)} by {by}, for {_BUYERS[self.buyers]}"
         return Measures(sentence, shocks)
@@ -132,7 +133,7 @@ class CarbonPrice(Policy):
                 "docs/reference/carbon.md shows how."
             )
         shocks = [shock("carbon_price", set=self.price)]
-        sentence = f"Emitters pay {figure(self.price or 0)} a tonne"
+        sentence = f"Emitters pay {amount(self.price or 0)} a tonne"
         for key, target, level, words in (
             ("exempt", "carbon_coverage", 0, "with an exemption for"),
             ("rebate", "output_rebate", 1, "with a rebate by output for"),

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any, Literal
 
-from sampipe.policies.base import Context, Measures, Policy, figure, moves, shock, within
+from sampipe.errors import amount
+from sampipe.policies.base import Context, Measures, Policy, moves, shock, within
 from sampipe.policies.closures import is_region, short_run
 from sampipe.policies.fields import PERCENT, Accounts, Number, accounts, choice, coverage, size
 from sampipe.policies.taxes import in_part
@@ -20,7 +21,7 @@ class Event(Policy):
         return 1 + (self.percent or 0) / 100 * (part or 0) / 100
 
     def verb(self) -> str:
-        return f"{moves(self.percent or 0)} by {figure(abs(self.percent or 0))}%"
+        return f"{moves(self.percent or 0)} by {amount(abs(self.percent or 0))}%"
 
 
 def _traded(

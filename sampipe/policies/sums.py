@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
+from sampipe.errors import amount
 from sampipe.models.core import sharing
 from sampipe.models.core.sharing import ShareBy
-from sampipe.policies.base import Context, Measures, Policy, figure, moves, shock
+from sampipe.policies.base import Context, Measures, Policy, moves, shock
 from sampipe.policies.closures import is_region, spare_capacity
 from sampipe.policies.fields import MONEY, OF_GDP, PERCENT, Accounts, Number, accounts, choice, size
 
@@ -53,11 +54,11 @@ class _Transfer(YearlySum):
         if total < 0 and (receipts + shares * total < 1e-9 * total).any():
             context.warn(
                 f"the cut is more than the table shows some of them to get "
-                f"({figure(receipts.sum())} in all), so they are left paying. Cut by less, or "
+                f"({amount(receipts.sum(), 4)} in all), so they are left paying. Cut by less, or "
                 "share by receipts."
             )
         by = context.money(total)
-        by = by if self.percent is None else f"{figure(abs(self.percent))}%, or {by}"
+        by = by if self.percent is None else f"{amount(abs(self.percent))}%, or {by}"
         sentence = (
             f"{self.noun.capitalize()} to {context.named(receivers, 'households')} "
             f"{moves(total, plural=True)} by {by} a year{shared}"
@@ -130,9 +131,9 @@ class PublicSpending(YearlySum):
             by = context.money(total)
         else:
             total, change = today * self.percent / 100, {"multiply": 1 + self.percent / 100}
-            by = f"{figure(abs(self.percent))}%, or {context.money(total)}"
+            by = f"{amount(abs(self.percent))}%, or {context.money(total)}"
         if today + total < 0:
-            raise context.error(f"government buys only {figure(today)}{on}. Cut by less.")
+            raise context.error(f"government buys only {amount(today, 4)}{on}. Cut by less.")
         context.assumptions.append(
             "Welfare leaves out what public services are worth to those who use them, so more "
             "spending shows only its cost."

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from itertools import compress
 from typing import Any
 
+from sampipe.errors import amount
 from sampipe.models.core.solve import DefinedModel
 from sampipe.policies.base import (
     Context,
     Measures,
     Policy,
     Shock,
-    figure,
     moves,
     points_in_words,
     shock,
@@ -53,12 +53,12 @@ class RateChange(Policy):
         if self.times is not None:
             if not base.any():
                 raise context.error(f"the table shows no {tax} here to scale. {self.remedy()}")
-            said = f"{moves(self.times - 1)} by {figure(100 * abs(self.times - 1))}% of itself"
+            said = f"{moves(self.times - 1)} by {amount(100 * abs(self.times - 1))}% of itself"
             return said, [shock(target, at, multiply=1 + part * (self.times - 1))]
         if self.legal_rate is not None:
             new = self.legal_rate + points if self.rate is None else self.rate
             if new < 0:
-                raise context.error(f"the rate would be {figure(new)}%. Cut it by less.")
+                raise context.error(f"the rate would be {amount(new)}%. Cut it by less.")
             if not (base > 0).any():
                 raise context.error(
                     f"the table shows no {tax} here, so there is no rate to scale. "
@@ -68,12 +68,12 @@ class RateChange(Policy):
                 f"{rates.capitalize()} of {tax}, {_span(base)}, all move in that proportion."
             )
             multiple = 1 + part * (new / self.legal_rate - 1)
-            said = f"goes from {figure(self.legal_rate)}% to {figure(new)}%"
+            said = f"goes from {amount(self.legal_rate)}% to {amount(new)}%"
             return said, [shock(target, at, multiply=multiple)]
         if self.rate is not None:
             if not self.rate and not base.any():
                 raise context.error(f"the table shows no {tax} here to remove. {self.remedy()}")
-            said, rate = f"is set to {figure(self.rate)}%", self.rate / 100
+            said, rate = f"is set to {amount(self.rate)}%", self.rate / 100
             if part == 1:
                 return said, [shock(target, at, set=rate)]
             return said, [shock(target, at, multiply=1 - part), shock(target, at, add=part * rate)]
@@ -94,13 +94,13 @@ class RateChange(Policy):
 
 
 def _span(rates: Any) -> str:
-    low, high = (figure(100 * x, 3) for x in (rates.min(), rates.max()))
+    low, high = (amount(100 * x, 3) for x in (rates.min(), rates.max()))
     return f"{low}%" if low == high else f"{low}% to {high}%"
 
 
 def in_part(coverage: float | None) -> str:
     """The words before a good's name if only a part of it is covered, such as "40% of "."""
-    return "" if coverage == 100 else f"{figure(coverage or 0)}% of "
+    return "" if coverage == 100 else f"{amount(coverage or 0)}% of "
 
 
 GIVE_RATES = "Give today's rates in the applied model's side table tax_rates."

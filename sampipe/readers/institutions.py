@@ -11,6 +11,7 @@ from sampipe.files.records import TableLike
 from sampipe.files.text import Spellings
 from sampipe.readers.sam import read_flows
 from sampipe.sam import Ledger
+from sampipe.sam.history import INCOME_BY_SPENDING
 from sampipe.sam.roles import FACTORS, INSTITUTIONS, OUTSIDE, PRODUCTION, TAXES
 
 WORLD = "ROW"
@@ -72,7 +73,8 @@ def close_accounts(ledger: Ledger, stated: set[tuple[int, int]]) -> None:
         if not spending.sum() > 0:
             raise InputError("No household spends anything. Give a column the role household.")
         how = ", in proportion to their spending" if len(households) > 1 else ""
-        with ledger.step(f"Factor income goes to households{how}.", "assumption"):
+        code = INCOME_BY_SPENDING if how else ""
+        with ledger.step(f"Factor income goes to households{how}.", "assumption", code=code):
             for f in open_factors:
                 ledger.values[households, f] += gap(f) * spending / spending.sum()
 

@@ -13,10 +13,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from sampipe.errors import joined
 from sampipe.reports.page import signed
 from sampipe.reports.table import NOISE, decimals_for, sentence_case
-from sampipe.reports.wording import joined, money, moves
+from sampipe.reports.wording import moves
 from sampipe.sam.labels import AccountLabels
+from sampipe.sam.money import money
 
 POLICY, BUDGET = "policy", "budget"
 INDEX, PAID_FOR = " (index)", "Paid for by"  # in the names of rows

@@ -1,9 +1,9 @@
-"""Phrases for the report, the brief and the command line: names, sums of money and lists."""
+"""Phrases for the report, the brief and the command line: names, changes and warnings."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from sampipe.errors import rounded
@@ -12,9 +12,7 @@ from sampipe.reports.table import NOISE
 if TYPE_CHECKING:
     from sampipe.reports.study import Study
 
-_SCALES = ("", "thousand", "million", "billion", "trillion")
 _DECIMAL = re.compile(r"(?<![\w.,\[])(?:\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d+\.\d+)(?![\w\]]|\.\d)")
-_SCALED = re.compile(r"(thousand|[mb]illion|trillion)s?\b\s*(?:of\b)?\s*(.*)", re.IGNORECASE)
 
 
 def in_words(study: Study, sentence: str) -> str:
@@ -35,31 +33,6 @@ def with_fewer_digits(warning: str) -> str:
     return _DECIMAL.sub(shortened, warning)
 
 
-def _scale_first(units: str) -> str:
-    """ "1000 DKK" and "DKK thousands" both become "thousand DKK"."""
-    if _SCALED.match(units):
-        return units
-    if not _SCALED.search(units):
-        return re.sub(r"^(?:1[,. ]?|')000 (?=[^\s\d]+$)", "thousand ", units)
-    return re.sub(r"(?i)^([^\s\d,]+),? (thousand|[mb]illion|trillion)s?$", r"\2 \1", units)
-
-
-def money(value: float, units: str) -> str:
-    """The size of a sum, for a sentence: -12,345 in "millions of euros" is "12.3 billion euros".
-
-    Units that open with no scale are quoted as they are, in brackets unless they are one word.
-    """
-    size, scaled = abs(value), _SCALED.fullmatch(_scale_first(units))
-    if not scaled:
-        return rounded(size) + (f" (in {units})" if " " in units else f" {units}".rstrip())
-    scale = _SCALES.index(scaled.group(1).lower())
-    while size >= 999.5 and scale < len(_SCALES) - 1:
-        size, scale = size / 1000, scale + 1
-    while 0 < size < 0.9995 and scale:
-        size, scale = size * 1000, scale - 1
-    return " ".join(filter(None, (rounded(size), _SCALES[scale], scaled.group(2))))
-
-
 def moves(change: float, size: str, up: str = "rises", down: str = "falls") -> str:
     """ "rises by 0.3%", given that size in words. A size of only zeros is hardly a change."""
     if abs(change) <= NOISE:
@@ -67,13 +40,6 @@ def moves(change: float, size: str, up: str = "rises", down: str = "falls") -> s
     if not re.match(r"[0.,]*[1-9]", size):
         return "hardly changes"
     return f"{up if change > 0 else down} by {size}"
-
-
-def joined(phrases: Iterable[str]) -> str:
-    """ "a, b and c", with semicolons if the phrases have commas."""
-    *first, last = items = list(phrases)
-    comma = "; " if first[1:] and any(", " in x for x in items) else ", "
-    return f"{comma.join(first)}{comma.strip(', ')} and {last}" if first else last
 
 
 def as_sentence(text: str) -> str:

@@ -21,6 +21,7 @@ ROLES_UNKNOWN = "roles_unknown"  # some could not be told; the step names them a
 TRANSPOSED = "transposed"  # rows seem to pay columns
 TIED_OUT = "tied_out"  # the step holds the tie-out, and is a warning if a total was missed
 READING_REMARK = "reading_remark"  # what the table's form implies for every result
+INCOME_BY_SPENDING = "income_by_spending"  # the table does not say which households earn what
 TO_STOCKS = "to_stocks"  # a repair counted an amount as a change in stocks
 OF_THE_WORLD = "of_the_world"  # the accounts sum up an inter-country table
 COUNTRY = "country "  # followed by the code of the country that the tables say they are for

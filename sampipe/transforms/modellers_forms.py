@@ -106,7 +106,8 @@ def _taxes_as_tariffs(ledger: Ledger, imports: Accounts) -> None:
     if not paid.any():
         return
     with ledger.step(
-        "Taxes that only imports pay are taken to be tariffs: "
+        "Taxes that only imports pay are taken to be tariffs, though they may include excises or "
+        "VAT: "
         f"{cases(ledger, imports, paid.sum(axis=0))}.",
         "assumption",
     ):

@@ -9,6 +9,7 @@ import re
 import pandas as pd
 import pytest
 from app_client import Client, contents
+from support import edit
 
 import sampipe as sp
 from sampipe.app.manual import manual_files
@@ -16,6 +17,7 @@ from sampipe.app.side_tables import SIDE_FILES
 from sampipe.app.workspace import Workspace
 from sampipe.files.documents import read_yaml
 from sampipe.models import registry
+from sampipe.pipeline import scaffold
 
 
 @pytest.fixture
@@ -112,3 +114,12 @@ def test_the_ranges_are_the_projects_own_sweep(client, zimbabwe_project):
     client.open("/policy", scenario=name)
     client.use({"delete": ""})
     assert "sweep" not in read_yaml(zimbabwe_project / "params.yaml")
+
+
+def test_multipliers_say_what_the_tables_form_and_totals_imply(folder, address):
+    scaffold.init(folder, "io")
+    client = Client(address)
+    page = client.open("/multipliers")
+    assert "compete with nothing" in page and "does not agree" not in page
+    edit(folder / "raw/layout.yaml", "GOS: capital", "GOS: imports")
+    assert "does not agree" in client.open("/multipliers")

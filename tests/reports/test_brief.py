@@ -8,26 +8,28 @@ from dataclasses import replace
 import docx
 import pandas as pd
 import pytest
-from support import reference
+from support import from_flows, reference
 
 import sampipe as sp
 from sampipe.experiments.analysis.tables import with_analysis
 from sampipe.reports.brief import brief_of
+from sampipe.reports.brief.closure import in_plain_words
 from sampipe.reports.brief.topics import gainers_and_losers
 from sampipe.reports.brief.word import brief_docx
 from sampipe.reports.done import done_lines, done_table
 from sampipe.reports.results import results_page
 from sampipe.reports.study import Heading, study_of
-from sampipe.reports.wording import money
 from sampipe.reports.workbook import study_workbook
 from sampipe.sam.classifications.countries import country_in
 from sampipe.sam.labels import AccountLabels
+from sampipe.sam.money import money
 from tests.reports.test_reports import Page, sheets
 
 pytestmark = pytest.mark.filterwarnings("ignore::sampipe.SampipeWarning")
 
 RAW = reference("cases/causes-named-by-code/raw")
 CODES = re.compile(r"\b(h1|h2|f1|f2|[ac]_food|[ac]_rest)\b")
+CLOSURE_RULES = ("government", "rest_of_world", "savings_investment", "factors")
 CASH = {"kind": "cash_transfer", "to": ["h1"], "amount": 5}
 
 
@@ -58,6 +60,37 @@ def solved(model):
         "nothing": model.solve(),
     }
     return {name: with_analysis(model, x) for name, x in found.items()}
+
+
+def test_the_brief_has_plain_words_for_every_rule_of_the_applied_model(model, solved):
+    for choice in model.choices():
+        for meaning in choice.options.values() if choice.key[0] in CLOSURE_RULES else ():
+            assert in_plain_words(f"{meaning}: x.", ()) != f"{meaning}: x."
+    fixed = "Fixed in each activity: Land, irrigated."
+    assert in_plain_words(fixed, ()) == "Each industry keeps its Land and irrigated."
+    assert in_plain_words(fixed, ["Land, irrigated"]) == "Each industry keeps its Land, irrigated."
+    (said,) = (x for x in brief_of(study_of(solved["loss"])).basis if "economy responds" in x)
+    assert "about five years" in said and not re.search("activities|CPI|saving", said)
+
+
+def test_a_shock_that_is_described_is_shown_by_its_figures_and_not_said_again(solved):
+    study = study_of({"loss": solved["loss"], "gain": solved["gain"]})
+    study.runs[0].manifest["description"] = "Productivity falls by 5%"
+    text = word_text(brief_docx(brief_of(study)))
+    assert "falls by 5%." in text and "100.00 → 95.00" in text and "by 0.95" not in text
+    assert "multiplied by 1.05" in text and "105.00" not in text
+
+
+@pytest.mark.parametrize("tax", [-3, 3])
+def test_the_brief_says_why_taxes_on_trade_are_negative(tax):
+    flows = {("lab", "farm"): 100, ("hh", "lab"): 100, ("gov", "hh"): 10, ("farm", "hh"): 90}
+    flows |= {("row", "farm"): 30, ("farm", "row"): 30, ("te", "farm"): tax, ("gov", "te"): tax}
+    roles = {"farm": "sector", "lab": "labor", "hh": "household", "gov": "government"}
+    roles |= {"row": "rest_of_world", "te": "export_tax"}
+    model = sp.calibrate(from_flows(flows | {("farm", "gov"): 10 + tax}, roles), "applied")
+    solution = model.solve([{"target": "productivity", "multiply": 1.01}])
+    text = word_text(brief_docx(brief_of(study_of(solution))))
+    assert ("exceed the duties that they show apart, by 3.00." in text) == (tax < 0)
 
 
 def test_a_cut_in_vat_shows_its_rates_and_then_the_price_that_households_pay(solved):

@@ -7,7 +7,10 @@ import pytest
 from support import edit, reference
 
 import sampipe as sp
+from sampipe.pipeline import scaffold
+from sampipe.pipeline.heading import heading_of
 from sampipe.pipeline.placeholder import SCENARIOS_TEXT
+from sampipe.pipeline.stages import open_project
 from tests.reports.test_brief import CODES, word_text
 
 REAL = """\
@@ -56,3 +59,18 @@ def test_a_study_goes_from_codes_to_a_brief_in_its_own_words(cli, tmp_path, monk
     assert "older than your changes" in word_text((folder / "old.docx").read_bytes())
     assert cli("export", "--table", "welfare", "-o", "one.docx")[0] == 2
     assert cli("run")[0] == 0 and len(list(folder.glob("model/brief-edited-*"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("example", "country"),
+    [
+        ("usa-1982", "the United States"),
+        ("usda-1982", "the United States"),
+        ("zimbabwe-1991", "Zimbabwe"),
+        ("portugal-1974", "Portugal"),
+        ("nexus", ""),
+    ],
+)
+def test_an_example_names_its_country_if_it_is_a_real_one(tmp_path, example, country):
+    scaffold.init(tmp_path, example)
+    assert heading_of(open_project(tmp_path)).country == country

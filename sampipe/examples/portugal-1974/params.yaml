@@ -7,6 +7,7 @@ ingest:
   accounts: raw/accounts.csv
   units: billions of escudos (an estimated SAM)
   year: 1974
+  country: Portugal
 
 aggregate:
 

@@ -6,6 +6,7 @@ ingest:
   accounts: raw/accounts.csv
   units: billions of dollars
   year: 1982
+  country: United States
 
 aggregate:
   mapping:                            # the side data must name the same sectors as the SAM

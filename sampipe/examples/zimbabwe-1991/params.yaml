@@ -6,6 +6,7 @@ ingest:
   accounts: raw/accounts.csv
   units: millions of Zimbabwe dollars
   year: 1991
+  country: Zimbabwe
 
 aggregate:
   mapping:                            # a file with the columns account and group

@@ -9,14 +9,8 @@ from typing import Any
 import numpy as np
 
 from sampipe.engine.dual import Array
-from sampipe.errors import (
-    InputError,
-    SampipeError,
-    SolveError,
-    amount,
-    percent,
-    rounded,
-)
+from sampipe.errors import InputError, SolveError, amount
+from sampipe.experiments.dynamics import path_warnings
 from sampipe.experiments.dynamics.capital import CapitalAccumulation
 from sampipe.experiments.dynamics.debt import Debt, fiscal_closures, unpaid_borrowing
 from sampipe.experiments.dynamics.path import (
@@ -35,7 +29,6 @@ from sampipe.models.core.shocks import ShockedValues
 from sampipe.models.core.solution import Scenario, Solution
 from sampipe.models.core.solve import DefinedModel
 from sampipe.models.core.swaps import stated_swaps
-from sampipe.sam.roles import GOVERNMENTS
 
 _GROWING = {
     "labor_growth": "labour supply",
@@ -46,11 +39,6 @@ _GROWING = {
     "gdp_growth": "real GDP in the baseline",
 }
 _HOLD_THE_BUDGET = {"fix": "government_savings", "free": "DTINS"}
-_SLIGHT = 1e-5  # a relative change in GDP too small to have a sign worth defending
-_UNSTABLE = (
-    "Investment swings up and down by more each year, so this path is unstable and its later "
-    "years mean little. Fix investment (SI-1), or let the exchange rate or wages adjust."
-)
 
 
 def solve_path(
@@ -343,87 +331,39 @@ class DynamicRun:
             if (done := in_year(shown).tables.get("policy")) is not None:
                 last["tables"]["policy"] = done.assign(year=shown)
         last["checks"] = {name: max(x.found.checks[name] for x in every) for name in last["checks"]}
-        size = max(x.shock_size for x in scenario)
-        last["warnings"] = (
-            *self.capital.warnings,
-            *_distinct_warnings(every),
-            *([_UNSTABLE] if _oscillates(baseline) or _oscillates(scenario) else []),
-            *plausibility.out_of_proportion(solved[-1], size, self.model.stability_advice),
-            *plausibility.gain_from_less_investment(solved[-1]),
-            *self._deficit_warning(baseline, scenario, solved),
-            *self._result_warnings(baseline, scenario, solved),
-            *self.debt.warnings(baseline[-1], scenario[-1]),
-            *(unpaid_borrowing(baseline, scenario) if self.growth.omits_debt else ()),
-        )
+        last["warnings"] = tuple(self._warnings(baseline, scenario, solved))
         stated = self.settings.as_stated() | {"start": years[0]}
         return DynamicSolution(**last, dynamics=stated, _in_year=in_year)
 
-    def _result_warnings(
-        self,
-        baseline: Sequence[SolvedYear],
-        scenario: Sequence[SolvedYear],
-        solved: Sequence[Solution],
-    ) -> list[str]:
-        """The model's warnings about the last year's results, and any others about the first's."""
-        found: dict[str, str] = {}
-        for t in (len(solved) - 1, self.first_shock - self.years[0]):
-            pair = baseline[t].found.v, scenario[t].found.v
-            for note in self.model.result_warnings(*pair, solved[t].tables):
-                kind = _letters(note)[:25]
-                found.setdefault(kind, f"In {named(self.years[t], self.years)}: {note}")
-        return list(found.values())
-
-    def _deficit_warning(
+    def _warnings(
         self,
         baseline: Sequence[SolvedYear],
         scenario: Sequence[SolvedYear],
         solved: Sequence[Solution],
     ) -> Iterator[str]:
-        """Where government saving is much of the change in investment, solve again without it."""
+        def with_budget_held() -> list[SolvedYear]:
+            plain, swaps = stated_swaps(self.closure)
+            held = {**plain, "taxpayers": ["household"], "swap": [*swaps, _HOLD_THE_BUDGET]}
+            return self._solve_years(self._close(held), baseline)
 
-        def gdp(path: Sequence[SolvedYear]) -> float:
-            return path[-1].real["GDPMP"] / baseline[-1].real["GDPMP"] - 1
-
-        public = sum(plausibility.saving_change(x, GOVERNMENTS) for x in solved)
-        invested = sum(
-            y.real["FIXINV"] - x.real["FIXINV"] for x, y in zip(baseline, scenario, strict=True)
-        )
-        if abs(gdp(scenario)) < _SLIGHT or public * invested <= 0.5 * invested**2 or self.debt.rule:
-            return
-        plain, swaps = stated_swaps(self.closure)
-        held = {**plain, "taxpayers": ["household"], "swap": [*swaps, _HOLD_THE_BUDGET]}
-        try:
-            other = gdp(self._solve_years(self._close(held), baseline))
-        except SampipeError:  # the budget is fixed already, or households' taxes cannot hold it
-            return
-        if other * gdp(scenario) < 0:
-            yield (
-                f"The sign of this result rests on the deficit. Over the run government saving "
-                f"changes by {rounded(public)} and investment by {rounded(invested)}, and real GDP "
-                f"ends {percent(100 * gdp(scenario))} from the baseline. With the budget held by "
-                f"households' taxes it ends {percent(100 * other)}. Set government to GOV-2 or "
-                "GOV-3 to see the policy alone."
+        model, years, size = self.model, self.years, max(x.shock_size for x in scenario)
+        yield from self.capital.warnings
+        yield from path_warnings.of_single_years([*baseline, *scenario])
+        yield from path_warnings.instability(baseline, scenario)
+        yield from plausibility.out_of_proportion(solved[-1], size, model.stability_advice)
+        yield from plausibility.gain_from_less_investment(solved[-1])
+        if not self.debt.rule:
+            yield from path_warnings.sign_rests_on_deficit(
+                baseline, scenario, solved, with_budget_held
             )
-
-
-def _oscillates(years: Sequence[SolvedYear]) -> bool:
-    """Whether the change in investment's growth reverses, and widens, four years running."""
-    investment = np.array([year.real["FIXINV"] for year in years])
-    turns = np.diff(investment, 2)
-    wider = (turns[1:] * turns[:-1] < 0) & (np.abs(turns[1:]) > np.abs(turns[:-1]))
-    wider &= np.abs(turns[1:]) > 1e-8 * abs(investment[0])
-    return bool((wider[:-3] & wider[1:-2] & wider[2:-1] & wider[3:]).any())
-
-
-def _letters(note: str) -> str:
-    return "".join(filter(str.isalpha, note))
-
-
-def _distinct_warnings(years: Sequence[SolvedYear]) -> list[str]:
-    """Each kind of warning once, though its year and figures change."""
-    first: dict[str, str] = {}
-    for year in years:
-        first |= {note: note for note in year.shock_warnings}
-        for note, dated in zip(year.found.warnings, year.warnings, strict=True):
-            first.setdefault(_letters(note), dated)
-    return list(first.values())
+        yield from path_warnings.of_results(
+            {
+                named(years[t], years): model.result_warnings(
+                    baseline[t].found.v, scenario[t].found.v, solved[t].tables
+                )
+                for t in (len(years) - 1, self.first_shock - years[0])
+            }
+        )
+        yield from self.debt.warnings(baseline[-1], scenario[-1])
+        if self.growth.omits_debt:
+            yield from unpaid_borrowing(baseline, scenario)

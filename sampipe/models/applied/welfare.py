@@ -9,10 +9,11 @@ import pandas as pd
 
 from sampipe.engine.dual import Array, Vector, exp, log
 from sampipe.engine.ratios import ratio
-from sampipe.errors import listing, percent, rounded
+from sampipe.errors import listing, percent
 from sampipe.models.core.component import Component
 from sampipe.models.core.tables import welfare_table
 from sampipe.models.core.values import Values
+from sampipe.sam.money import money
 
 measures = Component("welfare")
 
@@ -23,6 +24,13 @@ NEGLIGIBLE = 1e-6  # of households' spending
 measures.defines("people_index", over="household", equation="people_index(h) = 1", inline=True)(lambda v: np.ones(len(v.sets.H)))
 measures.defines("newcomers_spending", over="household", equation="newcomers_spending(h) = 0", inline=True)(lambda v: np.zeros(len(v.sets.H)))
 # fmt: on
+
+_LARGE_GAIN = 1e-3  # of households' spending
+_SMALL_PART = 0.25  # of a gain
+_FOREIGN_DEMAND = (
+    "That depends on how readily foreigners switch suppliers, and on no other country doing the "
+    "same. To test it, double the elasticity of foreign demand for exports (`export_demand`)."
+)
 
 
 @measures.defines("marginal_living_cost", over="household")
@@ -96,17 +104,26 @@ def terms_of_trade(reference: Values, v: Values, tables: Tables) -> Tables:
 
 @measures.checks_results
 def sign_rests_on_terms_of_trade(reference: Values, v: Values, tables: Tables) -> Iterator[str]:
-    """A shock to foreign demand is meant to act through export prices, and draws no warning."""
+    """Warn if they decide the result's sign, or are nearly all of a gain.
+
+    A shock to foreign demand is meant to act through export prices, and draws no warning.
+    """
     gain, induced = tables["welfare"]["EV"].sum(), terms_of_trade_gain(reference, v)[1]
     rest, least = gain - induced, NEGLIGIBLE * reference.EH.sum()
-    if gain * rest < 0 and min(abs(gain), abs(rest)) > least and np.allclose(v.export_market_size, reference.export_market_size):  # fmt: skip
+    if not np.allclose(v.export_market_size, reference.export_market_size):
+        return
+    whole, part, left = (money(x, v.base.sam.units) for x in (gain, induced, rest))
+    if gain * rest < 0 and min(abs(gain), abs(rest)) > least:
         verbs = ("gain", "more", "lose") if gain > 0 else ("lose", "less", "gain")
         yield (
-            f"The sign of households' result rests on the terms of trade. They {verbs[0]} "
-            f"{rounded(abs(gain))} only because the country's exports sell for "
-            f"{rounded(abs(induced))} {verbs[1]}; without that they {verbs[2]} {rounded(abs(rest))}. "
-            "The sign rests on export_demand, and on no other country doing the same. Try "
-            "doubling it."
+            f"The sign of households' result rests on the terms of trade. They {verbs[0]} {whole} "
+            f"only because the country's exports sell for {part} {verbs[1]}; without that they "
+            f"{verbs[2]} {left}. {_FOREIGN_DEMAND}"
+        )
+    elif gain > _LARGE_GAIN * reference.EH.sum() and rest < _SMALL_PART * gain:
+        yield (
+            f"Households' gain rests on the terms of trade. Of {whole}, {part} is because the "
+            f"country's exports sell for more, which may raise GDP too. {_FOREIGN_DEMAND}"
         )
 
 

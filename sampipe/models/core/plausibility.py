@@ -13,6 +13,7 @@ from sampipe.models.core.shocks import ShockedValues, ShockRequest
 from sampipe.models.core.solution import Solution
 from sampipe.models.core.symbols import Symbol
 from sampipe.sam import SAM
+from sampipe.sam.money import signed_money
 from sampipe.sam.roles import ACCUMULATION, GOVERNMENTS, OUTSIDE
 
 # A response is out of proportion beyond this many times the shock, and this many percent.
@@ -180,17 +181,22 @@ def saving_change(solution: Solution, roles: tuple[str, ...]) -> float:
     return float(after * real / nominal - before)
 
 
+def _sum(value: float, units: str) -> str:
+    return signed_money(value, units) if units else amount(value)
+
+
 def gain_from_less_investment(solution: Solution) -> Iterator[str]:
     """For a year of a dynamic run, where investment is meant to move."""
     table, welfare = solution.tables["gdp"].set_index("item"), solution.tables["welfare"]
     change, gain = table["real"] - table["base"], welfare["EV"].sum()
+    units = solution.sam.units
     given_up = -change[["FIXINV", "GOVCON"]].sum()
     if given_up > gain > _NEGLIGIBLE * welfare["base_spending"].sum() and change["ABSORP"] < 0:
         yield (
-            f"In the last year households gain {amount(gain)}, but real investment and "
-            f"government consumption fall by {amount(given_up)}, which the welfare figure "
+            f"In the last year households gain {_sum(gain, units)}, but real investment and "
+            f"government consumption fall by {_sum(given_up, units)}, which the welfare figure "
             f"leaves out. Report real absorption too, which changes by "
-            f"{amount(change['ABSORP'])}."
+            f"{_sum(change['ABSORP'], units)}."
         )
 
 
@@ -202,7 +208,7 @@ def _unpaid_welfare(solution: Solution, shocked: Iterable[str]) -> Iterator[str]
     if "FIXINV" not in change:  # the model does not divide final spending
         return
     gains, spending = (welfare[column].to_numpy() for column in ("EV", "base_spending"))
-    gain = float(gains.sum())
+    gain, units = float(gains.sum()), solution.sam.units
     if not abs(gain) > max(_NEGLIGIBLE * spending.sum(), _REMAINDER * np.abs(gains).sum()):
         return
     parts = {"investment": change["FIXINV"], "government consumption": change["GOVCON"]}
@@ -214,7 +220,7 @@ def _unpaid_welfare(solution: Solution, shocked: Iterable[str]) -> Iterator[str]
     offset = -sum(parts.values()) / gain
     if offset > (_LARGE_PART if gain > 0 else 1.0) and (gain > 0 or change["ABSORP"] > 0):
         moved = " and ".join(
-            f"real {what} {'falls' if x < 0 else 'rises'} by {amount(abs(x))}"
+            f"real {what} {'falls' if x < 0 else 'rises'} by {_sum(abs(x), units)}"
             for what, x in parts.items()
             if abs(x) > 0.05 * abs(gain)
         )
@@ -222,14 +228,14 @@ def _unpaid_welfare(solution: Solution, shocked: Iterable[str]) -> Iterator[str]
         deficit = ""
         if gain * change["ABSORP"] < 0 and ratio(public, change["FIXINV"]) > _LARGE_PART:
             deficit = (
-                f" Government saving changes by {amount(public)}, and the sign of households' "
-                "result rests on that change in the deficit."
+                f" Government saving changes by {_sum(public, units)}, and the sign of "
+                "households' result rests on that change in the deficit."
             )
         yield (
-            f"Households {'gain' if gain > 0 else 'lose'} {amount(abs(gain))}, but {moved}, which "
-            "the welfare figure leaves out. Real absorption, which counts them all, changes by "
-            f"{amount(change['ABSORP'])}.{deficit} For the policy's own effect, hold the budget, "
-            "investment and government consumption."
+            f"Households {'gain' if gain > 0 else 'lose'} {_sum(abs(gain), units)}, but {moved}, "
+            "which the welfare figure leaves out. Real absorption, which counts them all, changes "
+            f"by {_sum(change['ABSORP'], units)}.{deficit} For the policy's own effect, "
+            "hold the budget, investment and government consumption."
         )
     foreign = [n for n, x in solution.symbols.items() if "foreign_savings" in x.aliases]
     adjusts = any(not np.allclose(solution.values[n], solution.base[n]) for n in foreign)
@@ -237,7 +243,8 @@ def _unpaid_welfare(solution: Solution, shocked: Iterable[str]) -> Iterator[str]
     if debt / gain > _LARGE_PART:
         rests = " The sign of the result rests on that change in the deficit." * (debt / gain > 1)
         yield (
-            f"Households {'gain' if gain > 0 else 'lose'} {amount(abs(gain))}, but borrowing from "
-            f"outside {'rises' if debt > 0 else 'falls'} by {amount(abs(debt))}, which the welfare "
-            f"figure leaves out.{rests} For the policy's own effect, fix foreign saving."
+            f"Households {'gain' if gain > 0 else 'lose'} {_sum(abs(gain), units)}, but borrowing "
+            f"from outside {'rises' if debt > 0 else 'falls'} by {_sum(abs(debt), units)}, which "
+            f"the welfare figure leaves out.{rests} For the policy's own effect, fix foreign "
+            "saving."
         )

@@ -39,7 +39,7 @@ _SOURCES: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "eurostat": (("use",), ("year", "country", "sector_accounts", "institutions")),
     "world": ((), ("tariffs", "sheet")),
 }
-_FOR_EVERY_SOURCE = ("source", "file", "accounts", "units", "year")
+_FOR_EVERY_SOURCE = ("source", "file", "accounts", "units", "year", "country")
 FILES = ("file", "use", "accounts", "layout", "sector_accounts", "institutions", "tariffs")
 
 
@@ -76,6 +76,8 @@ class Settings(StageSettings):
         for name in needed:
             if not getattr(self, name):
                 raise ValueError(f"`source: {self.source}` needs a `{name}` file.")
+        if self.country and self.source in ("bea", "world"):
+            raise ValueError(f"`country` does not go with `source: {self.source}`. Remove it.")
         for name, value in self:
             free = name in _FOR_EVERY_SOURCE and (name, value) != ("year", "latest")
             if value is not None and not free and name not in (*needed, *options):

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from sampipe.errors import joined
 from sampipe.reports import views
 from sampipe.reports.brief.content import KeyFigure, scenarios
 from sampipe.reports.brief.key_figures import key_figures
 from sampipe.reports.sections.prices_and_budget import budget_table, only_dearer
 from sampipe.reports.study import Study
 from sampipe.reports.table import NOISE, sentence_case
-from sampipe.reports.wording import joined, money, moves
+from sampipe.reports.wording import moves
+from sampipe.sam.money import money
 
 Figures = Mapping[str, KeyFigure]
 

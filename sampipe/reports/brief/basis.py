@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 
+from sampipe.errors import joined
 from sampipe.models.core.swaps import OVERRIDDEN
+from sampipe.reports.brief.closure import in_plain_words
 from sampipe.reports.brief.content import Brief, scenarios
 from sampipe.reports.done import POLICY, done_table, who_pays
 from sampipe.reports.sections.who_gains import incidences
 from sampipe.reports.study import RunResults, Study
 from sampipe.reports.table import sentence_case
-from sampipe.reports.wording import as_sentence, in_words, joined, shared_and_own, with_fewer_digits
+from sampipe.reports.wording import as_sentence, in_words, shared_and_own, with_fewer_digits
 from sampipe.sam.history import OWN_COMPONENTS, READING_REMARK, ROLES_RECOGNISED
 
 _COUNTS = dict(enumerate(["Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine"], 2))
@@ -44,7 +47,21 @@ def opening(study: Study) -> Brief:
         {run.name: _pays(study, run) for run in study.runs},
         _warnings(study),
         list(_basis(study)) if study.runs else [],
+        only_described=frozenset(run.name for run in study.runs if _is_only_described(run)),
     )
+
+
+def _is_only_described(run: RunResults) -> bool:
+    """Whether the user's description and the table of what was done leave no shock to tell.
+
+    The table has no dates, and nothing about a target that the results lack.
+    """
+    asked, done = run.manifest["scenario"], run.further.get(POLICY)
+    if done is None or "year" in done or asked.get("policy_in_words"):
+        return False
+    shown = done["target"][done["part"] == "policy"].nunique()
+    is_all_shown = 0 < len({shock["target"] for shock in asked["shocks"]}) <= shown
+    return is_all_shown and bool(run.manifest.get("description"))
 
 
 def _question(study: Study, run: RunResults) -> list[str]:
@@ -56,6 +73,8 @@ def _question(study: Study, run: RunResults) -> list[str]:
     if asked.get("policy_in_words") and _pays(study, run) and stated[-1].startswith(repeats):
         stated = stated[:-1]  # `who_pays` says the same, with its numbers
     description = as_sentence(run.manifest.get("description") or "")
+    if description and _is_only_described(run):
+        return [description]
     return [*filter(None, [description]), *(_plain(study, line, 8) for line in stated)]
 
 
@@ -125,7 +144,8 @@ def _basis(study: Study) -> Iterator[str]:
         "without the change, so the results are not forecasts. A gain or loss is the equivalent "
         f"variation{_LEFT_OUT * (first['model'] != 'blocks')}."
     )
-    yield from _said_once(study, "closure_in_words", "What adjusts")
+    plainly = partial(in_plain_words, labels=set(map(study.describe, sam.names)))
+    yield from _said_once(study, "closure_in_words", "How the economy responds", plainly)
     yield from _said_once(study, "policy_assumptions", "What is assumed")
     if study.elasticities is not None and len(study.elasticities):
         kinds = Counter(x.partition(":")[0] for x in study.elasticities["source"])
@@ -136,11 +156,17 @@ def _basis(study: Study) -> Iterator[str]:
         yield f"Made by sampipe {first['software']['sampipe']}. Run id: {ids}."
 
 
-def _said_once(study: Study, part: str, opening: str) -> Iterator[str]:
+def _said_once(
+    study: Study, part: str, opening: str, reworded: Callable[[str], str] = str
+) -> Iterator[str]:
     """Some sentences of each scenario, grouped by the scenarios that share them."""
     stated = {run.name: run.manifest["scenario"].get(part, ()) for run in study.runs}
     lines = {
-        name: [_plain(study, x, 3) for x in texts if not x.endswith(OVERRIDDEN)]
+        name: [
+            said
+            for x in texts
+            if not x.endswith(OVERRIDDEN) and (said := reworded(_plain(study, x, 3)))
+        ]
         for name, texts in stated.items()
     }
     shared, own = shared_and_own(lines)

@@ -72,6 +72,7 @@ class Brief:
     overall: Sequence[str] = ()
     figures: Sequence[KeyFigure] = ()
     topics: Sequence[Topic] = ()
+    only_described: frozenset[str] = frozenset()  # scenarios whose shocks only `done` tells
 
     @property
     def numbers(self) -> dict[str, str]:

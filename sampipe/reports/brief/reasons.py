@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from sampipe.errors import joined
 from sampipe.reports.brief.content import scenarios
 from sampipe.reports.brief.key_figures import key_figures
 from sampipe.reports.page import signed
@@ -13,7 +14,8 @@ from sampipe.reports.regions import main_regions
 from sampipe.reports.sections.why import causes_of
 from sampipe.reports.study import RunResults, Study
 from sampipe.reports.table import NOISE, sentence_case
-from sampipe.reports.wording import joined, money, moves
+from sampipe.reports.wording import moves
+from sampipe.sam.money import money
 
 _OUTCOMES = {"GDPMP": "real GDP", "EV": "households' welfare"}
 _MINOR = 0.1  # a part below this share of the largest is not worth a mention

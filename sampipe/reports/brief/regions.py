@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from sampipe.errors import joined
 from sampipe.reports import regions
 from sampipe.reports.brief.content import Brief, KeyFigure, Topic, scenarios
 from sampipe.reports.brief.reasons import ranges
 from sampipe.reports.brief.topics import Sentences, few_rows, largest_moves, one_sentence, topic_of
 from sampipe.reports.study import Study
 from sampipe.reports.table import NOISE, ReportTable, sentence_case
-from sampipe.reports.wording import joined, money, moves
+from sampipe.reports.wording import moves
 from sampipe.sam.classifications.countries import with_article
 from sampipe.sam.history import BASE_TARIFFS
+from sampipe.sam.money import money
 
 _MOST_BARS = 8
 _MODEL = (

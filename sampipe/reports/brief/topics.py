@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sampipe.errors import rounded
+from sampipe.errors import joined, rounded
 from sampipe.reports import views
 from sampipe.reports.brief.content import Topic, scenarios
 from sampipe.reports.brief.key_figures import key_figures
@@ -27,7 +27,9 @@ from sampipe.reports.sections.prices_and_budget import (
 )
 from sampipe.reports.study import Study
 from sampipe.reports.table import NOISE, ReportTable, sentence_case
-from sampipe.reports.wording import joined, money, moves
+from sampipe.reports.wording import moves
+from sampipe.sam.history import INCOME_BY_SPENDING
+from sampipe.sam.money import money
 
 Sentences = Callable[[Study, Sequence[str]], Iterator[str]]
 
@@ -126,6 +128,10 @@ def _who_gains(study: Study, names: Sequence[str]) -> Iterator[str]:
         yield from one_sentence(
             largest_moves(study, table, names, gain, gain.replace("gain", "loss"))
         )
+        if study.sam.has_step(INCOME_BY_SPENDING):
+            yield (
+                "The data do not say who earns what, so these groups differ only in what they buy."
+            )
     if len(names) == 1:
         yield from who_gains.findings(study, names[0])
         welfare = study.run(names[0]).tables["welfare"]
@@ -210,6 +216,11 @@ def _budget(study: Study, names: Sequence[str]) -> Iterator[str]:
         yield f"{start}, government's revenue is {revenue} and its current spending {spending}."
         if not any(table.base.get(x, 0) for x in ("household_taxes", "factor_income")):
             yield "The data show no income tax on households, so this is not the whole budget."
+        if (on_trade := table.base.get("trade_taxes", 0)) < 0:
+            yield (
+                f"Taxes on trade start below zero: the data's subsidies or refunds on trade exceed "
+                f"the duties that they show apart, by {money(on_trade, units)}."
+            )
     if len(names) > 1:
         rise = "the largest rise is in {} ({}{})"
         ends = largest_moves(study, items, names, rise, rise.replace("rise", "fall"), units)

@@ -101,7 +101,8 @@ def _question(page: _WordFile, brief: Brief) -> None:
         steps = (
             f"{what}: {_dashed(old)} \N{RIGHTWARDS ARROW} {_dashed(new)}."
             for what, old, new, _ in brief.done[name].to_numpy().tolist()
-            if not what.startswith(PAID_FOR) and INDEX not in what  # the sentences have these
+            if not what.startswith(PAID_FOR)  # the sentences have these
+            and (INDEX not in what or name in brief.only_described)
         )
         said = [*brief.question[name], *steps, brief.pays[name]]
         rows.append([f"{number}. {title}", " ".join(said).strip()])

@@ -111,5 +111,5 @@ def test_margins_on_reexports_are_not_put_on_home_made_exports():
 def test_a_gain_from_driving_capital_away_or_from_less_investment_warns():
     tax = [{"target": "capital_tax", "add": 0.1}]
     notes = " ".join(applied("netherlands").solve(tax, {"horizon": "long"}).warnings)
-    assert "The sign rests on export_demand" in notes and "Edition 2" in notes
+    assert "rests on the terms of trade" in notes and "Edition 2" in notes
     assert "Report real absorption too" in sp.solve_path(applied("usa"), tax, **GROWTH).warnings[0]

@@ -3,6 +3,7 @@
 import itertools
 import math
 import pickle
+from dataclasses import replace
 from functools import cache
 from typing import get_args
 
@@ -217,6 +218,15 @@ def test_a_drought_does_not_enrich_farmers():
     ]
     assert profit[1] < profit[0] and "profit rises" not in said(second)
     assert "profit rises: a_farm +18" in said(first) and "Edition 2" in said(first)
+
+
+def test_a_gain_that_is_nearly_all_terms_of_trade_is_warned_of_in_the_tables_units():
+    sam = replace(country(2).sam, units="billions of crowns")
+    model = sp.calibrate(sam, "applied", {"defaults": "published", "export_demand": 2}, edition=2)
+    found = model.solve([{"target": "tariff", "add": 0.01}])
+    gain, part = 1000 * found.welfare[["EV", "terms_of_trade"]].sum()
+    assert 0.75 * gain < part < gain
+    assert f"Of {gain:.0f} million crowns, {part:.0f} million crowns is because" in said(found)
 
 
 @pytest.mark.parametrize("edition", [1, 2])
