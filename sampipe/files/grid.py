@@ -50,6 +50,7 @@ class Grid:
     merged: tuple[Span, ...] = ()
     by_labels: bool = False  # for a file that has no rows and columns to count
     only_labels: tuple[str, ...] = ()  # of an array's further dimensions, such as its one year
+    cut: tuple[Grid, Span] | None = None  # the sheet that it was cut from, and where
 
     @classmethod
     def from_rows(cls, source: str, rows: Sequence[Sequence[Any]], delimiter: str = ",") -> Grid:
@@ -81,7 +82,7 @@ class Grid:
         """The grid with nothing outside a span. Cells keep their places."""
         cells = np.full_like(self.cells[: span.bottom, : span.right], "")
         cells[span.slices] = self.cells[span.slices]
-        return replace(self, cells=cells)
+        return replace(self, cells=cells, cut=(self.cut[0] if self.cut else self, span))
 
     def marks(self, among: Iterable[str]) -> list[str]:
         """Those of some marks, such as a dot, that are all that a cell holds."""

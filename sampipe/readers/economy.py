@@ -61,6 +61,14 @@ _MEASURES: dict[str, tuple[Any, ...]] = {
     "purchases": ("Intermediate and final use", (1, "pays", ["commodity"])),
     "taxed_purchases": ("Intermediate and final use", (1, "pays", ["commodity", "sales_tax"])),
     "value_added": ("Value added", (1, "pays", [*FACTORS, "activity_tax"])),
+    "residual": (
+        "Value added, against output less purchases",
+        (1, "gets", ["commodity"]),
+        (-1, "pays", ["commodity", "sales_tax"]),
+    ),
+    "product_imports": ("Imports", (1, "pays", OUTSIDE)),
+    "consumption": ("Consumption", (1, "gets", INSTITUTIONS)),
+    "accumulation": ("Investment and stocks", (1, "gets", ACCUMULATION)),
     "product_output": ("Output", (1, "pays", ["activity"])),
     "home_use": ("Output", (1, "gets", ROLES), (-1, "pays", OUTSIDE)),
     "imports": ("Imports", (1, "gets", ["commodity"])),
@@ -110,7 +118,7 @@ class Economy(SamBuilder):
         self._others = self.at(list(others))
         self._stated: set[tuple[int, int]] = set()
         self._totals: list[PrintedTotal] = []
-        self.left_out: list[LeftOutLine] = []
+        self._left_out: list[LeftOutLine] = []
 
     def tie(
         self, measure: str, about: tuple[str, str, str], printed: Iterable[tuple[str, float]]
@@ -118,7 +126,8 @@ class Economy(SamBuilder):
         """Compare a printed total with the SAM as it now stands, for the tie-out.
 
         `about` has its label, table and place, and `printed` its figures by account. Those of one
-        account are added up, and one that is zero is taken to be blank.
+        account are added up, and one that is zero is taken to be blank. A line that was entered as
+        it stands proves nothing, unless the measure works it out from other lines.
         """
         figures: dict[str, float] = {}
         for name, figure in printed:
@@ -139,9 +148,12 @@ class Economy(SamBuilder):
         if figures:
             self._totals.append(compare((title, *about), list(figures), values, read, allowed))
 
-    def require_agreement(self, sources: Sequence[str], remedy: str) -> None:
-        """Refuse, or doubt, production accounts whose gaps are too large to be rounding."""
-        flows = self.ledger.values
+    def require_agreement(self, sources: Sequence[str], remedy: str) -> bool:
+        """Refuse, or doubt, production accounts whose gaps are too large to be rounding.
+
+        The result is false if it warned.
+        """
+        flows, agrees = self.ledger.values, True
         for accounts in (self.activities, self.commodities):
             receipts, payments = flows[accounts].sum(axis=1), flows[:, accounts].sum(axis=0)
             gaps, total = np.abs(receipts - payments), np.abs(receipts).sum()
@@ -157,6 +169,15 @@ class Economy(SamBuilder):
                     raise InputError(text)
                 self.ledger.note(text, "warning")
                 warn(text)
+                agrees = False
+        return agrees
+
+    def leave_out(self, about: tuple[str, str, str], reason: str, cells: Iterable[float]) -> None:
+        """List a line, with its label, table and place, as left out, if it has numbers."""
+        if any(figures := list(cells)):
+            self._left_out.append(
+                LeftOutLine(about[1], about[0], about[2], reason, float(sum(figures)))
+            )
 
     def state(self, table: TableLike | None) -> None:
         """Enter the user's table of flows (receiver, payer, value) between institutions."""
@@ -185,8 +206,8 @@ class Economy(SamBuilder):
         flows = ledger.values
         ledger.drop(i for i in self._others if not (flows[i].any() or flows[:, i].any()))
         source = " and ".join(dict.fromkeys(map(file_name, sources)))
-        found = TieOut(source, tuple(self._totals), tuple(self.left_out))
-        return with_tie_out(ledger.finish(), found)
+        found = TieOut(source, tuple(self._totals), tuple(self._left_out))
+        return with_tie_out(ledger.finish(), found, even_if_empty=True)
 
 
 def checked_year(year: object) -> Year:

@@ -13,10 +13,18 @@ from sampipe.errors import amount, listing
 from sampipe.files import totals
 from sampipe.files.sheet import line_name
 from sampipe.files.table import Axis
+from sampipe.readers.cut_off import cut_off_lines
 from sampipe.readers.drafting.line_roles import TITLES, measure_named, role_labelled
 from sampipe.readers.layout import MEASURES, SUPPLY
 from sampipe.readers.marking import Reading
-from sampipe.readers.proof import allowance, compare, compare_line, left_out_lines, line_label
+from sampipe.readers.proof import (
+    NEAR_BALANCE,
+    allowance,
+    compare,
+    compare_line,
+    left_out_lines,
+    line_label,
+)
 from sampipe.readers.table_totals import FORMULAS, AxisTotals
 from sampipe.readers.total_forms import misfits
 from sampipe.sam import Ledger
@@ -26,7 +34,6 @@ from sampipe.sam.tie_out import PrintedTotal, TieOut
 Array = NDArray[np.float64]
 Suspect = tuple[Axis, list[int], Array]  # lines, and their sum at the figures that are off
 
-_FAR = 0.02  # the share of sales by which costs may differ, through rounding or revisions
 # For the accounts of each role: the check's title, and what to do if no one line explains a gap.
 _BALANCES = {
     "sector": (
@@ -65,6 +72,7 @@ def tie_out(reading: Reading, ledger: Ledger, output: dict[str, float]) -> TieOu
     found += _balances(reading, ledger, output)
     found += _whole_economy(reading, ledger, output)
     left_out = [x for table, _, axis in reading.axes() for x in left_out_lines(table, axis)]
+    left_out += cut_off_lines(reading.tables.items())
     names = [table.grid.name for table in reading.tables.values()]
     source = " and ".join(
         dict.fromkeys(x.split(", sheet")[0] if len(names) > 1 else x for x in names)
@@ -246,7 +254,7 @@ def _balances(reading: Reading, ledger: Ledger, output: dict[str, float]) -> Ite
             hint = _hint(reading, [gap], _suspects(reading, names, not total.off, gap))
         if hint and total.agrees:
             total = compare((title, "", "table", ""), names, sales, costs, 1e-6 * np.abs(sales))
-        if total.agrees or hint or np.abs(gap).sum() > _FAR * np.abs(sales).sum():
+        if total.agrees or hint or np.abs(gap).sum() > NEAR_BALANCE * np.abs(sales).sum():
             yield total if total.agrees else replace(total, hint=hint or remedy)
 
 
@@ -274,7 +282,7 @@ def _whole_economy(
         hint = _hint(reading, [figures[0] - figures[1]], suspects) if one != other else ""
         # As with sales and costs, a small gap is for balancing unless it is just one line.
         is_line = any(np.allclose(np.abs(x), abs(one - other), 1e-3) for _, _, x in suspects)
-        allowed = _FAR * (0.01 if is_line else 1) * figures.max()
+        allowed = NEAR_BALANCE * (0.01 if is_line else 1) * figures.max()
         total = compare((title, "", "table", ""), ["all"], figures[0], figures[1], allowed)
         if not total.agrees:
             yield replace(total, hint=hint or "Check the roles of the lines of supply.")

@@ -25,6 +25,7 @@ from sampipe.sam.tie_out import Difference, LeftOutLine, PrintedTotal, TieOut
 Array = NDArray[np.float64]
 Remark = tuple[str, Literal["note", "assumption", "warning"]]
 
+NEAR_BALANCE = 0.02  # the share of sales by which costs may differ, through rounding or revisions
 _KEPT = 10  # differences that are stored with a total
 _CRUMB = 1e-9  # the share of all flows below which a sector's are what rounding left
 
@@ -121,9 +122,9 @@ def remarked(sam: SAM, remarks: Iterable[Remark]) -> SAM:
     return sam
 
 
-def with_tie_out(sam: SAM, tie_out: TieOut) -> SAM:
+def with_tie_out(sam: SAM, tie_out: TieOut, even_if_empty: bool = False) -> SAM:
     """The SAM with the tie-out in its history, after a warning if a total is missed."""
-    if not (tie_out.totals or tie_out.left_out or tie_out.remarks):
+    if not (even_if_empty or tie_out.totals or tie_out.left_out or tie_out.remarks):
         return sam
     if tie_out.left_out:
         lines = listing((f"'{x.label}' ({x.place})" for x in tie_out.left_out), 30)

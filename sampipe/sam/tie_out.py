@@ -105,7 +105,7 @@ class TieOut:
     def summary(self) -> str:
         count, figures = len(self.totals), sum(total.cells for total in self.totals)
         if not count:
-            return f"No totals were found in {self.source}, so none could prove the reading."
+            return f"No totals were found in {self.source}, so nothing could prove the reading."
         if self.missed:
             return f"The SAM misses {len(self.missed)} of {count} checks against {self.source}."
         if not any(total.place for total in self.totals):

@@ -4,7 +4,16 @@ import pytest
 import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
-from publishers import EXAMPLES, assert_same_flows, assert_solves, output, rows_of, said, write_rows
+from publishers import (
+    EXAMPLES,
+    assert_each_check_can_fail,
+    assert_same_flows,
+    assert_solves,
+    output,
+    rows_of,
+    said,
+    write_rows,
+)
 from support import shared
 
 import sampipe as sp
@@ -236,3 +245,8 @@ def test_the_historical_tables_read_to_their_gdp_and_solve():
 def test_a_labour_share_cannot_replace_published_wages():
     with pytest.raises(sp.InputError, match="labor_share"):
         sp.read_bea(*sorted((EXAMPLES / "bea" / "raw").glob("*[Uu][sp][ep]*")), labor_share=0.5)
+
+
+def test_no_total_is_checked_against_itself(tmp_path):
+    tables = {"supply": rows_of(SUPPLY), "use": rows_of(USE)}
+    assert assert_each_check_can_fail(tmp_path, sp.read_bea, tables, 20) == 12

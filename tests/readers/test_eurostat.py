@@ -219,3 +219,20 @@ def test_spain_has_no_government_in_its_sector_accounts_and_solves():
     sam = sp.read_eurostat(*(shared(f"public/more/{name}_ES_2019.json") for name in names))
     assert sam.gdp() == pytest.approx(1_253_710)
     assert_solves(sam)
+
+
+@pytest.mark.filterwarnings("ignore::sampipe.errors.SampipeWarning")
+def test_value_added_is_checked_when_the_surplus_comes_from_it(tmp_path):
+    use = observations(SAMPLE[1]).query("prd_ava != 'B2A3G'").copy()
+    assert sp.read_eurostat(SAMPLE[0], write_sdmx(tmp_path / "use.csv", use)).tie_out.ok
+    use.loc[use["prd_ava"] == "B1G", "OBS_VALUE"] += 20
+    found = sp.read_eurostat(SAMPLE[0], write_sdmx(tmp_path / "use.csv", use)).tie_out
+    assert "B1G" in [total.label for total in found.missed]
+
+
+def test_every_line_is_entered_compared_or_listed(tmp_path):
+    use = observations(SAMPLE[1])
+    jobs = use.query("prd_ava == 'D1'").assign(prd_ava="EMP")
+    file = write_sdmx(tmp_path / "use.csv", pd.concat([use, jobs]))
+    left_out = {x.place for x in sp.read_eurostat(SAMPLE[0], file).tie_out.left_out}
+    assert left_out == {"row OP_RES", "column P7_B0", "column P7_D0", "row D11", "row EMP"}

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from implan_exports import invent_region
-from publishers import said
+from publishers import EXAMPLES, rows_of, said, write_rows
 from support import edit, reference
 
 import sampipe as sp
@@ -197,3 +197,11 @@ def test_a_folder_of_several_exports_is_refused(region, tmp_path):
     region.write_single_file(tmp_path / "r.gms")
     with pytest.raises(sp.SampipeError, match=r"holds r\.gms, sam\.csv"):
         sp.read_implan(tmp_path)
+
+
+def test_an_export_prints_no_totals_and_the_tie_out_says_so(tmp_path):
+    header, *records = rows_of(EXAMPLES / "implan/raw/cloud_detail.csv")
+    file = write_rows(tmp_path / "t.csv", [[*header, "Revised"], *([*x, 2] for x in records)])
+    sam = sp.read_implan(file)
+    assert [(x.label, x.sum) for x in sam.tie_out.left_out] == [("Revised", 2 * len(records))]
+    assert "nothing could prove the reading" in sam.tie_out.summary

@@ -5,7 +5,15 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from publishers import EXAMPLES, assert_same_flows, assert_solves, said
+from publishers import (
+    EXAMPLES,
+    assert_each_check_can_fail,
+    assert_same_flows,
+    assert_solves,
+    rows_of,
+    said,
+    write_rows,
+)
 from support import shared
 
 import sampipe as sp
@@ -139,3 +147,14 @@ def test_totals_are_found_by_their_arithmetic(sample, tmp_path):
     frame.assign(ALL=frame["ALL"] / 3).to_csv(tmp_path / "t.csv")
     with pytest.raises(sp.InputError, match="the column 'ALL' has no"):
         sp.read_oecd(tmp_path / "t.csv")
+
+
+def test_no_total_is_checked_against_itself(tmp_path):
+    assert assert_each_check_can_fail(tmp_path, sp.read_oecd, {"table": rows_of(SAMPLE)}, 40) == 5
+
+
+def test_wages_are_listed_when_a_share_replaces_them(tmp_path):
+    file = write_rows(tmp_path / "t.csv", [*rows_of(SAMPLE), ["LABR", *[100] * 7]])
+    assert sp.read_oecd(file).tie_out.left_out == ()
+    (line,) = sp.read_oecd(file, labor_share=0.5).tie_out.left_out
+    assert (line.label, line.sum) == ("LABR", 700)

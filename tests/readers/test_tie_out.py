@@ -138,3 +138,31 @@ def test_a_draft_reads_next_years_table_with_a_title_and_a_sector_more(tmp_path)
     sam, warned = read(tmp_path / "new.csv", layout)
     assert (sam.roles.count("sector"), warned, sam.gaps().any()) == (6, "", False)
     assert sam.block(["capital"], MAKERS).tolist() == [table(2, size=6)[12][1:]]
+
+
+@pytest.mark.parametrize("by_cells", [False, True])
+def test_what_a_range_cuts_off_is_listed(tmp_path, by_cells):
+    rows = table(0)
+    rows[0] += ["", "Jobs"]
+    for row in rows[1:6]:
+        row += ["", 7]
+    rows += [["Hours", 1, 2, 3, 4, 5], [], [], [], ["Last year"], *table(1), *table(2)]
+    write_rows(file := tmp_path / "t.csv", [["Table", 2020], *rows])
+    layout = {"range": "A2:K15", "rows": ROWS, "columns": COLUMNS}
+    sam, warned = read(file, layout | ({"block": "B3:F7"} if by_cells else {}))
+    found = [(x.label, x.place, x.sum) for x in sam.tie_out.left_out]
+    assert found[:2] == [("Jobs", "column M", 35), ("Hours", "row 16", 15)]
+    assert ([x[1] for x in found[2:]], warned) == (["rows 22:48"], "")
+
+
+def test_a_range_does_not_list_the_other_table_of_its_pair(tmp_path):
+    supply = [["", "A", "B", "Imports"], ["A", 9, 1, 2], ["B", 0, 20, 4]]
+    use = [["", "A", "B", "Households"], ["A", 1, 2, 9], ["B", 3, 4, 17], ["Wages", 5, 15]]
+    write_rows(file := tmp_path / "t.csv", [*supply, [], *use, ["Jobs", 3, 4]])
+    layout = {
+        "supply": {"range": "A1:D3", "columns": {"Imports": "imports"}},
+        "use": {"range": "A5:D8", "rows": {"Wages": "labor"}},
+    }
+    layout["use"]["columns"] = {"Households": "household"}
+    left_out = sp.read_sut(file, file, layout).tie_out.left_out
+    assert [(x.table, x.label) for x in left_out] == [("use", "Jobs")]

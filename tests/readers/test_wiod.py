@@ -1,6 +1,12 @@
 import numpy as np
 import pytest
-from publishers import assert_same_flows, assert_solves, said, write_rows
+from publishers import (
+    assert_each_check_can_fail,
+    assert_same_flows,
+    assert_solves,
+    said,
+    write_rows,
+)
 from support import shared
 from workbooks import WRITERS, from_rows
 
@@ -100,3 +106,16 @@ def test_a_project_reads_it(path):
     assert_same_flows(
         ingest.read(settings, lambda _: path), sp.read_wiod(path, 2014, labor_share=0.5)
     )
+
+
+def test_no_total_is_checked_against_itself(tmp_path):
+    header, _, *lines = rows()
+    larger = [[*row[:4], *(100 * x for x in row[4:])] for row in lines if row[0] == 2014]
+    assert assert_each_check_can_fail(tmp_path, sp.read_wiod, {"table": [header, *larger]}, 8) == 4
+
+
+def test_purchases_by_visitors_are_listed_where_they_are_not_used(tmp_path):
+    lines = rows()
+    next(row for row in lines if row[:2] == [2014, "PURNR"])[4] = -3
+    (line,) = sp.read_wiod(write_rows(tmp_path / "t.csv", lines), 2014).tie_out.left_out
+    assert (line.label, line.sum) == ("PURNR", -3)

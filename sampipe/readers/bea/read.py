@@ -18,7 +18,6 @@ from sampipe.readers.economy import Economy, Year, checked_year
 from sampipe.readers.income import distribute
 from sampipe.readers.value_added import LaborShare
 from sampipe.sam import SAM
-from sampipe.sam.tie_out import LeftOutLine
 
 # Who pays a column of final demand, by the start of its code.
 _BUYERS = {
@@ -152,14 +151,14 @@ def _tie_out(economy: Economy, name: str, table: BeaTable, is_supply: bool) -> N
             prefix = "a_" if is_by_industry else "c_"
             printed = [(accounts[x] or prefix + x, figure) for x, figure in figures.items()]
             economy.tie(measure, (text, name, place), printed)
-        elif total := float(sum(figures.values())):
+        else:
             reason = (
                 "it counts taxes on products by industry, which the supply table has by product"
             )
             reason = (
                 reason if re.match("T00[A-Z]|VAPRO", text) else "it is a total of no known kind"
             )
-            economy.left_out.append(LeftOutLine(name, text, place, reason, total))
+            economy.leave_out((text, name, place), reason, figures.values())
         if measure == "made" and figures.get("MCIF"):
             imports = [("world", figures.get(code, 0.0)) for code in ("MCIF", "MADJ")]
             economy.tie("imports", (text, name, place), imports)

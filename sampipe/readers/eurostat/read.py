@@ -39,7 +39,19 @@ _TOTAL_ROWS = {
 }
 _TOTAL_COLUMNS = {
     "supply": {"TOTAL": "product_output", "TS_BP": "basic_supply", "TS_PP": "supply"},
-    "use": {"TOTAL": "sold_as_input", "TFU": "final_use", "TU": "use"},
+    "use": {
+        "TOTAL": "sold_as_input",
+        "TFU": "final_use",
+        "TU": "use",
+        "P3": "consumption",
+        "P5": "accumulation",
+    },
+}
+# Why some lines are not in the SAM. Most others are parts or sums of lines that are.
+_LEFT_OUT = {
+    **dict.fromkeys(("ADJ_P6", "ADJ_P7", "P7_ADJ"), "it changes exports and imports alike"),
+    "OP_RES": "purchases abroad are taken from the use table",
+    "LE": "it is a stock, not a payment",
 }
 _ABROAD, _VISITORS = "OP_RES", "OP_NRES"
 _IMPUTED_RENT = "CPA_L68A"
@@ -99,6 +111,7 @@ def read_eurostat(
         "Check that both were downloaded whole, with every industry and product, at one time.",
     )
     _enter_adjustments(economy, used, products)
+    _list_unused(economy, made, used)
     if sector_accounts is not None:
         if completed := government_as_remainder(cubes[2]):
             economy.ledger.note(
@@ -204,6 +217,8 @@ def _tie_out(economy: Economy, supply: EurostatTable, use: EurostatTable) -> Non
     for name, table in (("supply", supply), ("use", use)):
         for code, measure in _TOTAL_ROWS[name].items():
             if code in table.cells.index:
+                if measure == "value_added" and code in table.used[0]:  # surplus was taken from it
+                    measure = "residual"
                 row = dict(table.cells.T[code].items())
                 own = buyers if measure == "purchases" else {}
                 printed = [(own.get(str(x), f"a_{x}"), figure) for x, figure in row.items()]
@@ -217,6 +232,21 @@ def _tie_out(economy: Economy, supply: EurostatTable, use: EurostatTable) -> Non
                 column = table.cells[code].drop(_ABROAD, errors="ignore").items()
                 printed = [(f"c_{str(x).removeprefix(PRODUCT)}", figure) for x, figure in column]
                 economy.tie(measure, (code, name, f"column {code}"), printed)
+
+
+def _list_unused(economy: Economy, supply: EurostatTable, use: EurostatTable) -> None:
+    """List the lines that were neither entered nor compared, with their sums where they cross."""
+    use.used[0].discard("ADJ_P6")  # which only a note tells of
+    for name, table in (("supply", supply), ("use", use)):
+        for kind, cells, compared, (own, across) in (
+            ("row", table.cells, _TOTAL_ROWS[name], table.used),
+            ("column", table.cells.T, _TOTAL_COLUMNS[name], table.used[::-1]),
+        ):
+            unused = cells.drop([*own, *compared], errors="ignore")
+            for code, line in unused.loc[:, unused.columns.isin(across)].iterrows():
+                about = table.names.get(str(code)) or str(code), name, f"{kind} {code}"
+                reason = _LEFT_OUT.get(str(code), "it is a part or sum of others, or a memo item")
+                economy.leave_out(about, reason, line)
 
 
 def _enter_adjustments(economy: Economy, use: EurostatTable, products: Sequence[str]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -32,17 +32,22 @@ _OLDER_CODES = {
     "P118": "OTTM",
     "P52_P53": "P5M",
     "P51": "P51G",
+    "P6_ADJ": "ADJ_P6",
 }
 
 
 @dataclass(frozen=True)
 class EurostatTable:
-    """Products and value added down; industries, valuation and final uses across."""
+    """Products and value added down; industries, valuation and final uses across.
+
+    `used` has the rows and the columns that have been asked for so far.
+    """
 
     source: str
     cells: pd.DataFrame
     hidden: pd.DataFrame
     names: dict[str, str]
+    used: tuple[set[str], set[str]] = field(default_factory=lambda: (set(), set()))
 
     @classmethod
     def from_cube(cls, cube: Cube) -> EurostatTable:
@@ -73,6 +78,8 @@ class EurostatTable:
                 f"({int(hidden.sum()):,} such cells here), and a SAM needs every cell. Enter your "
                 "own estimates in a copy of the SDMX-CSV file, or choose another year."
             )
+        self.used[0].update(rows)
+        self.used[1].update(columns)
         return _block(self.cells, rows, columns)
 
     def first(self, rows: Sequence[str], *choices: Sequence[str]) -> NDArray[np.float64]:

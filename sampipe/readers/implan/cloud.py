@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sampipe.errors import InputError, unknown
 from sampipe.files.grid import Grid
-from sampipe.files.numbers import plain
+from sampipe.files.numbers import plain, plain_values
+from sampipe.files.sheet import line_name
 from sampipe.files.text import label
 from sampipe.readers.implan.export import Codes, Export, Payments, has_role, require_accounts
 from sampipe.sam.roles import OUTSIDE
+from sampipe.sam.tie_out import LeftOutLine
 
 HEADINGS = {
     "payer": "PayingCode",
@@ -58,7 +60,19 @@ def read_cloud(grid: Grid, columns: Mapping[str, str] | None = None) -> Export:
     if "transfer" in at:
         _refuse_repeats(grid, rows, cells, at["transfer"])
     units = "" if columns else "dollars"
-    return Export(grid.source, cells, trade, descriptions, units, _lost_digits(grid, rows, at))
+    unread = tuple(_unread_columns(grid, header, rows, at))
+    warnings = _lost_digits(grid, rows, at)
+    return Export(grid.source, cells, trade, descriptions, units, warnings, unread)
+
+
+def _unread_columns(
+    grid: Grid, header: int, rows: list[int], at: Mapping[str, int]
+) -> Iterator[LeftOutLine]:
+    for j in sorted(set(range(grid.cells.shape[1])) - set(at.values())):
+        cells = np.nan_to_num(plain_values(grid.cells[rows, j]))
+        if cells.any():
+            place, reason = line_name("column", j), "it is not the column of values"
+            yield LeftOutLine("table", grid.label(header, j), place, reason, cells.sum().item())
 
 
 def _key(text: str) -> str:

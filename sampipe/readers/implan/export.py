@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sampipe.errors import InputError
 from sampipe.readers.implan.codes import role_of
+from sampipe.sam.tie_out import LeftOutLine
 
 Codes = NDArray[np.int64]
 
@@ -38,6 +39,7 @@ class Export:
     descriptions: dict[int, str] = field(default_factory=dict)
     units: str = ""
     warnings: list[str] = field(default_factory=list)
+    left_out: tuple[LeftOutLine, ...] = ()
 
 
 def has_role(codes: Codes, *roles: str) -> NDArray[np.bool_]:

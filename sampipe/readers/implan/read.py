@@ -16,7 +16,9 @@ from sampipe.readers.implan import gams, trade
 from sampipe.readers.implan.cloud import read_cloud
 from sampipe.readers.implan.codes import COMMODITY_BASE, describe, role_of
 from sampipe.readers.implan.export import Export, has_role
+from sampipe.readers.proof import with_tie_out
 from sampipe.sam import SAM, Ledger
+from sampipe.sam.tie_out import TieOut
 
 # Gaps that come to more than this share of all flows are not rounding.
 _ROUNDING = 1e-5
@@ -71,7 +73,9 @@ def read_implan(path: PathLike, *, columns: Mapping[str, str] | None = None) -> 
     for step in sam.history:
         if step.kind == "warning":
             warn(step.reason)
-    return sam
+    # No export prints totals, which the reports should say.
+    found = TieOut(file_name(export.source.rstrip("/")), left_out=export.left_out)
+    return with_tie_out(sam, found, even_if_empty=True)
 
 
 def _require_commodities(source: str, industries: list[int]) -> None:

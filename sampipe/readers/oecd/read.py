@@ -18,6 +18,7 @@ from sampipe.readers.coded import CodedTable, coded_lines, find_codes
 from sampipe.readers.economy import Economy
 from sampipe.readers.intercountry import refuse_inter_country
 from sampipe.readers.oecd.isic import industry_names
+from sampipe.readers.proof import NEAR_BALANCE
 from sampipe.readers.value_added import LaborShare
 from sampipe.sam import SAM
 
@@ -71,7 +72,7 @@ def read_oecd(
     abroad = table.values(other, users)
     uses, imports = np.vstack([uses, abroad]), np.append(imports, abroad.sum(axis=1))
     has_wages = "LABR" in table.rows and table.values(["LABR"], industries).any()
-    is_split = has_wages and labor_share is None
+    is_split = bool(has_wages) and labor_share is None
 
     labels = {"product_taxes": "Taxes less subsidies on products, tariffs included"}
     if not is_split:
@@ -103,20 +104,50 @@ def read_oecd(
         economy.pay("capital", makers, value_added)
     else:
         split_value_added(economy, value_added, industries, labor_share)
-    accounts = {code: f"a_{code}" for code in industries} | _BUYERS
-    # The OECD's own totals of costs can miss its output. That gap is for balancing to close.
-    for code, measure in (
-        ("OUTPUT", "made" if "TTL_INT_FNL" in unused else "costs"),
-        (_VALUE_ADDED, "value_added"),
-        ("TTL_INT_FNL", "taxed_purchases"),
-    ):
-        if code in (at := {**table.rows, **unused}):
-            place, figures = table.printed("row", at[code])
-            own = users if measure == "taxed_purchases" else industries
-            economy.tie(measure, (code, "table", place), ((accounts[x], figures[x]) for x in own))
-    economy.require_agreement([table.grid.source], "Check that the table is whole and unedited.")
+    _tie_out(economy, table, unused, blocks, industries, is_split)
     economy.state(institutions)
     return economy.finish(table.grid.source)
+
+
+def _tie_out(
+    economy: Economy,
+    table: CodedTable,
+    unused: Mapping[tuple[str, str], int],
+    blocks: Mapping[str, list[str]],
+    industries: list[str],
+    is_split: bool,
+) -> None:
+    """Compare each total with what other lines gave the SAM, and list those that are not used."""
+    makers, goods = ({code: start + code for code in industries} for start in ("a_", "c_"))
+    checks = {
+        ("row", "OUTPUT"): ("home_use", goods),
+        ("row", "TTL_INT_FNL"): ("taxed_purchases", makers | _BUYERS),
+    }
+    if "DOM" in blocks:
+        home, imported = (dict(zip(blocks[x], goods.values(), strict=True)) for x in ("DOM", "IMP"))
+        checks["column", "TOTAL"] = "home_use", home
+        checks["column", _IMPORTS] = "product_imports", imported
+    # The OECD's own costs can just miss its output. Once that is said, balancing may close it.
+    remedy = "Check that the table is whole and unedited."
+    flows, at = economy.ledger.values, economy.activities
+    is_near = np.allclose(flows[:, at].sum(axis=0), flows[at].sum(axis=1), NEAR_BALANCE, 1.0)
+    if economy.require_agreement([table.grid.source], remedy) or not is_near:
+        checks["row", _VALUE_ADDED] = "residual", makers
+    lines = {("row", x): k for x, k in table.rows.items()}
+    lines |= {("column", x): k for x, k in table.columns.items()} | dict(unused)
+    for (kind, code), k in lines.items():
+        is_part = kind == "row" and code in (_PARTS[2:] if is_split else _PARTS)
+        if (kind, code) in checks or is_part or code in _TOTALS:
+            place, figures = table.printed(kind, k)
+            if (kind, code) in checks:
+                measure, accounts = checks[kind, code]
+                # Releases differ in whether they print imports as a deduction.
+                sign = -1 if code == _IMPORTS and sum(figures[x] for x in accounts) < 0 else 1
+                printed = ((name, sign * figures.get(x, 0.0)) for x, name in accounts.items())
+                economy.tie(measure, (code, "table", place), printed)
+            else:
+                reason = "it is a part of VALU" if is_part else "it is a total of no known kind"
+                economy.leave_out((code, "table", place), reason, figures.values())
 
 
 def _year(name: str) -> int | None:
@@ -138,8 +169,8 @@ def _industry(cell: object) -> str:
     return found[1] if found else ""
 
 
-def _find_table(grid: Grid) -> tuple[CodedTable, dict[str, int]]:
-    """The table, and the positions of the totals that it is not read from."""
+def _find_table(grid: Grid) -> tuple[CodedTable, dict[tuple[str, str], int]]:
+    """The table, and the positions of the rows and columns of totals that it is not read from."""
     header, column = find_codes(grid, _industry) or (0, 0)
     if "HFCE" not in map(_code, grid.cells[header]) or _VALUE_ADDED not in map(
         _code, grid.cells[:, column]
@@ -163,7 +194,8 @@ def _find_table(grid: Grid) -> tuple[CodedTable, dict[str, int]]:
             ):
                 del codes[k]
         axes.append(coded_lines(grid, kind, at, codes, at + 1))
-    totals = {x: axis.pop(x) for axis in axes for x in _UNUSED if x in axis}
+    named = zip(("row", "column"), axes, strict=True)
+    totals = {(kind, x): axis.pop(x) for kind, axis in named for x in _UNUSED if x in axis}
     table = CodedTable(grid, *axes)
     needed = [(x, table.rows) for x in (_HOME_TAXES, _VALUE_ADDED)]
     needed += [(x, table.columns) for x in ("GGFC", "GFCF", "EXPO")]

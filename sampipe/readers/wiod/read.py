@@ -9,6 +9,7 @@ import numpy as np
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.grid import NUMBER, Grid, read_grid, sheet_names
 from sampipe.files.records import TableLike, is_note
+from sampipe.files.sheet import line_name
 from sampipe.files.text import PathLike, Spellings, key, label
 from sampipe.readers.assumptions import (
     ASSUMED_FACTORS,
@@ -55,7 +56,7 @@ def read_wiod(
     """
     grid, header, at = _find_sheet(path)
     year, rows = _rows_of_year(grid, header, at, checked_year(year))
-    table, names = _table(grid, header, at, rows)
+    table, names, subtotal = _table(grid, header, at, rows)
     industries, size = list(names), len(names)
     users = [*industries, *_BUYERS]
     home, imported = (table.values([f"{x} {code}" for code in names], users) for x in _ORIGINS)
@@ -73,11 +74,14 @@ def read_wiod(
     economy = Economy(names, products, "millions of US dollars", year, labels=labels)
     makers, goods = economy.activities, economy.commodities
     taxes, visitors = table.values([_TAXES, _VISITORS], users)
-    economy.pay(goods, makers, uses[:, :size])
-    economy.pay("product_taxes", makers, taxes[:size])
-    for j, buyer in enumerate(_BUYERS.values(), size):
-        economy.pay(goods, buyer, uses[:, j])
-        economy.pay("product_taxes", buyer, taxes[j])
+    buyers = [*(f"a_{code}" for code in names), *_BUYERS.values()]
+    economy.pay(goods[:size], buyers, uses[:size])
+    if subtotal is not None:  # which is of the products alone
+        place, figures = table.printed("row", subtotal)
+        spending = zip(buyers, map(figures.__getitem__, users), strict=True)
+        economy.tie("purchases", (_SUBTOTAL, "table", place), spending)
+    economy.pay(goods[size:], buyers, uses[size:])
+    economy.pay("product_taxes", buyers, taxes)
     economy.pay("world", goods, imports)
     output, value_added = table.values([_OUTPUT, _VALUE_ADDED], industries)
     economy.pay(makers, goods[:size], np.diag(output))
@@ -87,9 +91,14 @@ def read_wiod(
             f"imported commodity c_{code}."
         )
     split_value_added(economy, value_added, industries, labor_share)
-    for code, measure in ((_OUTPUT, "costs"), (_VALUE_ADDED, "value_added")):
+    for code, measure in ((_OUTPUT, "costs"), (_VALUE_ADDED, "residual")):
         place, figures = table.printed("row", table.rows[code])
         economy.tie(measure, (code, "table", place), ((f"a_{x}", figures[x]) for x in names))
+    for code in (_VALUE_ADDED, _OUTPUT):
+        about = code, "table", line_name("row", table.rows[code])
+        economy.leave_out(
+            about, "only industries' part of it is used", table.values([code], _BUYERS)[0]
+        )
     if key(_OUTPUT) in at:
         place, figures = table.printed("column", at[key(_OUTPUT)])
         printed = ((f"c_{x}", figures[f"domestic {x}"]) for x in names)
@@ -98,7 +107,10 @@ def read_wiod(
     # The row is a deduction from households' spending. In the column of exports it is the same sum.
     spent = abs(visitors[size : size + 2].sum())
     move_visitors(economy, spent, goods[:size][[x != _REAL_ESTATE for x in names]], "real estate")
-    if elsewhere := np.abs(np.delete(visitors[:-1], [size, size + 1])).sum():
+    stray = np.delete(visitors[:-1], [size, size + 1])
+    place = line_name("row", table.rows[_VISITORS])
+    economy.leave_out((_VISITORS, "table", place), "only households' part of it is used", stray)
+    if elsewhere := np.abs(stray).sum():
         economy.ledger.note(
             f"The row {_VISITORS} has {amount(elsewhere)} outside households' columns, which is "
             "left out.",
@@ -154,10 +166,10 @@ def _rows_of_year(grid: Grid, header: int, at: dict[str, int], year: Year) -> tu
 
 def _table(
     grid: Grid, header: int, at: dict[str, int], body: list[int]
-) -> tuple[CodedTable, dict[str, str]]:
+) -> tuple[CodedTable, dict[str, str], int | None]:
     """A year's table, in which a product's rows are `domestic CODE` and `imports CODE`.
 
-    The second result has each industry's description.
+    The second result has each industry's description, and the third is where the subtotal is.
     """
     known = Spellings([*_BUYERS, *_BELOW, _SUBTOTAL])
     headings = {j: grid.label(header, j) for j in range(at["origin"] + 1, grid.cells.shape[1])}
@@ -180,9 +192,9 @@ def _table(
                 "columns, nor another row of WIOD's tables. Correct it, or delete the row."
             )
     rows = coded_lines(grid, "row", at["code"], codes, at["origin"] + 1)
-    rows.pop(_SUBTOTAL, None)
+    subtotal = rows.pop(_SUBTOTAL, None)
     needed = [*(f"{origin} {code}" for origin in _ORIGINS for code in names), *_BELOW]
     lacking = [f"row '{code}'" for code in needed if code not in rows]
     if lacking := lacking + [f"column '{code}'" for code in _BUYERS if code not in columns]:
         raise InputError(f"{grid.source} has no {listing(lacking)} for this year. {_REMEDY}")
-    return CodedTable(grid, rows, columns), names
+    return CodedTable(grid, rows, columns), names, subtotal
