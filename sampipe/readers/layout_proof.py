@@ -264,14 +264,16 @@ def _whole_economy(
     """Sums that must be equal though no account has to balance them yet. Only a miss is shown."""
     flows, sums = ledger.values, []
     margins = [
-        (axis, [k], np.array([np.nansum(axis.values[k, axis.across.data])]))
+        (axis, k, np.nan_to_num(axis.values[k, axis.across.data]))
         for _, part, axis in reading.axes()
         for k, line in reading.stated[axis].items()
         if line.role in MARGINS and (part == "columns" or (axis, k) in reading.by_product)
     ]
     if margins:
         charged, earned = ledger.block(MARGINS, GOODS).sum(), ledger.block(GOODS, MARGINS).sum()
-        sums.append(("Margins charged, against those earned", charged, earned, margins))
+        # A line of true margins has both signs, and comes to about nothing.
+        lines = [(a, [k], x.sum()) for a, k, x in margins if abs(x.sum()) > 0.5 * np.abs(x).sum()]
+        sums.append(("Margins charged, against those earned", charged, earned, lines))
     if not reading.has_make and ledger.block(FACTORS, PRODUCERS).any():
         axis = reading.tables["supply"].columns
         lines = [(axis, x, axis.sums(x)[axis.across.data].sum()) for x in _entries(reading, axis)]
@@ -283,6 +285,7 @@ def _whole_economy(
         # As with sales and costs, a small gap is for balancing unless it is just one line.
         is_line = any(np.allclose(np.abs(x), abs(one - other), 1e-3) for _, _, x in suspects)
         allowed = NEAR_BALANCE * (0.01 if is_line else 1) * figures.max()
+        allowed += allowance(figures[0], reading.use.rows, np.count_nonzero(flows))
         total = compare((title, "", "table", ""), ["all"], figures[0], figures[1], allowed)
         if not total.agrees:
             yield replace(total, hint=hint or "Check the roles of the lines of supply.")

@@ -207,3 +207,16 @@ def test_every_mistake_that_changes_a_total_is_reported(tmp_path, form, say):
     seed = len(form)
     by_cells = say is unknown or form == "two rows" or seed % 2
     assert check_mistakes(tmp_path, form, say, by_cells, seed, share=0.5) > 10
+
+
+@pytest.mark.parametrize("form", [*SYMMETRIC, *PAIRS])
+def test_a_right_reading_of_rounded_figures_is_quiet(tmp_path, form):
+    for seed in range(4):
+        sheets, _ = economy(form, seed)
+        for sheet in sheets.values():
+            for lines in (sheet.rows, sheet.columns):
+                lines.update({name: (cells / 37).round() for name, cells in lines.items()})
+            sheet.block = (sheet.block / 37).round()
+            sheet.copies = None if sheet.copies is None else (sheet.copies / 37).round()
+        layout, read = reader(tmp_path, sheets, [str, unknown][seed % 2], by_cells=True)
+        assert read(layout)[1] == ""
