@@ -29,7 +29,7 @@ EXPECTED = {
     "JRC_SAM_Ghana_2015.csv": {"family farms": "farming", "Crude oil": "oil"},
     "ThaiSAM2006.csv": {"BevTobac": "beverages, tobacco", "PetRef": "refining", "UnClass": ""},
 }
-_OTHER_LANGUAGES = ("japan_13_wider_ja.csv",)
+_OTHER_LANGUAGES = ("japan_13_wider_ja.csv", "latvia_sut_2014.xlsx")
 
 
 def check_kinds(file, sam):

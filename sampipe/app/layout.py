@@ -16,8 +16,8 @@ from sampipe.app.web import FAULTS
 from sampipe.app.workspace import Workspace, collected_warnings
 from sampipe.errors import InputError
 from sampipe.files.text import read_bytes
-from sampipe.readers.drafting.findings import Finding
 from sampipe.readers.drafting.inspection import redraft
+from sampipe.readers.trial.findings import Finding
 from sampipe.sam.tie_out import TieOut
 
 BLOCK = "block"

@@ -12,7 +12,7 @@ from typing import Any
 
 from sampipe.errors import InputError
 from sampipe.files.sheet import Span, line_name, lines_at
-from sampipe.readers.drafting.findings import Finding
+from sampipe.readers.trial.findings import Finding
 
 Part = dict[str, Any]
 Place = tuple[str, int]  # "row" or "column", and which

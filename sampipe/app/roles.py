@@ -15,8 +15,8 @@ from sampipe.app.settings import save_settings, value_at
 from sampipe.app.workspace import Workspace
 from sampipe.files import store
 from sampipe.files.text import read_bytes
-from sampipe.readers.drafting.findings import Finding
 from sampipe.readers.layout import COLUMN_ROLES, MEASURES, ROW_ROLES, SUPPLY_ROLES
+from sampipe.readers.trial.findings import Finding
 from sampipe.reports.table import sentence_case
 from sampipe.sam import SAM
 from sampipe.sam.roles import ROLES, SECTORS, parse_role

@@ -14,7 +14,7 @@ from sampipe.files.grid import NUMBER, TEXT, Grid, read_grid
 from sampipe.files.sheet import address
 from sampipe.files.text import says_total
 from sampipe.files.workbook import SeveralSheetsError
-from sampipe.readers.drafting.findings import Finding
+from sampipe.readers.trial.findings import Finding
 from sampipe.sam import SAM
 from sampipe.sam.roles import SECTORS
 

@@ -22,8 +22,8 @@ from sampipe.errors import InputError, unknown
 from sampipe.files.grid import sheet_names
 from sampipe.pipeline import scaffold, starter
 from sampipe.pipeline.scenarios import SCENARIOS
-from sampipe.readers.drafting.findings import Inspection
 from sampipe.readers.drafting.inspection import inspect, inspect_pair, redraft
+from sampipe.readers.trial.findings import Inspection
 
 pages = Blueprint("start", __name__, url_prefix="/start")
 

@@ -27,8 +27,8 @@ from sampipe.pipeline.runner import Runner
 from sampipe.pipeline.scenarios import SCENARIOS, Scenario
 from sampipe.pipeline.stages import aggregate, calibrate, ingest, open_project, validate
 from sampipe.pipeline.stages import balance as balance_stage
-from sampipe.readers.drafting.findings import Inspection
 from sampipe.readers.drafting.inspection import inspect, inspect_pair
+from sampipe.readers.trial.findings import Inspection
 from sampipe.reports.validation import ValidationReport
 from sampipe.sam import SAM
 

@@ -118,7 +118,7 @@ def plain_match(grid: Grid) -> NameMatch | None:
 
 
 def best_match(
-    firsts: list[LabelLine], seconds: list[LabelLine], *, crossing: bool
+    firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool
 ) -> NameMatch | None:
     """The two lines of labels that share most names. Codes win over descriptions that do too.
 
@@ -146,6 +146,12 @@ def _leading_codes(line: LabelLine) -> LabelLine | None:
     codes = {k: found[1] for k, name in line.names.items() if (found := CODED.fullmatch(name))}
     is_coded = len(set(codes.values())) > max(2, len(line.names) / 3)
     return LabelLine(line.index, codes) if is_coded else None
+
+
+def leading_codes(line: LabelLine) -> LabelLine:
+    """The line with just the code of each label that starts with one, as "01 Farming" does."""
+    codes = {k: found[1] for k, name in line.names.items() if (found := CODED.fullmatch(name))}
+    return LabelLine(line.index, line.names | codes)
 
 
 def _best(firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool) -> NameMatch | None:

@@ -13,15 +13,13 @@ Positions = NDArray[np.intp]
 
 _PROBES = 5  # the cells by which runs of lines are first compared with a line
 _TRIED = 8  # the nearest runs, which are compared in full
-_SPARSE = 0.05  # a table with a smaller share of its cells filled is searched by those cells
 
 
 class Sums:
     """Finds a line's parts among the `data` lines, by its cells in the lines `across`.
 
-    A line's few largest cells are tried first, so that a search takes time in proportion to the
-    table's side, or in a sparse table to the filled cells. The table is never copied. `shared`
-    says which of the lines across are sectors.
+    A line's few largest cells are tried first, and only the filled cells are kept, so that a search
+    is quick in a large table. `shared` says which of the lines across are sectors.
     """
 
     def __init__(
@@ -29,21 +27,12 @@ class Sums:
     ) -> None:
         self._values, self._across = values, np.array(across, dtype=np.intp)
         self._shared = np.array(shared, dtype=bool)
-        self._is_data = np.zeros(len(values), dtype=bool)
-        self._is_data[list(data)] = True
-        filled = values != 0
-        filled &= ~np.isnan(values)
-        filled[:, np.setdiff1d(np.arange(values.shape[1]), self._across)] = False
-        self._sizes = values.sum(axis=1, where=filled)
-        self._has_cells = filled.any(axis=1)
-        self._is_sparse = len(values) > 200 and np.count_nonzero(filled) < _SPARSE * values.size
-        if self._is_sparse:
-            self._i, j = np.nonzero(filled)
-            self._cells, self._j = values[self._i, j], np.searchsorted(self._across, j)
-            self._line_starts = np.searchsorted(self._i, np.arange(len(values) + 1))
-            order = np.argsort(self._j, kind="stable")
-            ends = np.searchsorted(self._j[order], np.arange(1, len(across)))
-            self._filled_at = np.split(self._i[order], ends)
+        self._is_data = np.isin(np.arange(len(values)), data)
+        filled = ((values > 0) | (values < 0))[:, self._across]
+        self._filled_at, self._has_cells = np.ascontiguousarray(filled.T), filled.any(axis=1)
+        self._i, self._j = np.nonzero(filled)
+        self._cells = values[self._i, self._across[self._j]]
+        self._sizes = np.bincount(self._i, self._cells, len(values))
 
     def remove(self, k: int) -> None:
         """Take a line out of the data, once it is known for a total."""
@@ -59,10 +48,8 @@ class Sums:
             return None
         largest = np.argpartition(-np.abs(cells), min(_PROBES, len(cells)) - 1)[:_PROBES]
         probes, sought = at[largest], cells[largest]
-        if self._is_sparse:
-            lines = np.unique(np.concatenate([self._filled_at[j] for j in probes]))
-            if not self._runs(k, lines, probes, sought):
-                return None
+        if not self._runs(k, np.flatnonzero(self._filled_at[probes].any(axis=0)), probes, sought):
+            return None
         runs = self._runs(k, np.arange(len(self._values)), probes, sought)
         if not (runs := [run for run in runs if named or self._could_be(k, run, probes, sought)]):
             return None
@@ -81,12 +68,8 @@ class Sums:
 
     def _line(self, k: int) -> tuple[Positions, Array]:
         """Where a line has numbers, and those numbers."""
-        if self._is_sparse:
-            own = slice(self._line_starts[k], self._line_starts[k + 1])
-            return self._j[own], self._cells[own]
-        line = self._values[k, self._across]
-        at = np.flatnonzero(np.abs(line) > 0)
-        return at, line[at]
+        own = slice(*np.searchsorted(self._i, [k, k + 1]))
+        return self._j[own], self._cells[own]
 
     def _runs(
         self, k: int, lines: Positions, probes: Positions, sought: Array
@@ -117,10 +100,7 @@ class Sums:
         return bool((np.abs(cells - sought) <= tolerance(sought, len(lines))).any())
 
     def _total(self, chosen: NDArray[np.bool_]) -> Array:
-        if self._is_sparse:
-            weights = self._cells * chosen[self._i]
-            return np.bincount(self._j, weights, len(self._across)).astype(float)
-        return np.asarray(np.nansum(self._values[chosen], axis=0)[self._across])
+        return np.bincount(self._j, self._cells * chosen[self._i], len(self._across)).astype(float)
 
     def _best(
         self,

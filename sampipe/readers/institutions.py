@@ -9,7 +9,7 @@ import numpy as np
 from sampipe.errors import InputError, unknown
 from sampipe.files.records import TableLike
 from sampipe.files.text import Spellings
-from sampipe.readers.sam import read_flows
+from sampipe.readers.long_form import read_flows
 from sampipe.sam import Ledger
 from sampipe.sam.history import INCOME_BY_SPENDING
 from sampipe.sam.roles import FACTORS, INSTITUTIONS, OUTSIDE, PRODUCTION, TAXES

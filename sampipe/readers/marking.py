@@ -91,7 +91,10 @@ class Reading:
 
 
 def mark_lines(
-    plan: Layout, grids: Mapping[str, Grid], where: str, drop_totals: Callable[[Reading], None]
+    plan: Layout,
+    grids: Mapping[str, Grid],
+    where: str,
+    drop_totals: Callable[[Reading], None] | None = None,
 ) -> Reading:
     """Find a layout's tables in their grids, and mark the lines that it names and the sectors.
 
@@ -126,7 +129,8 @@ def mark_lines(
     if not is_strict:
         if not reading.has_make:
             adopt(reading.use.rows, reading.use.columns)
-        drop_totals(reading)
+        if drop_totals:
+            drop_totals(reading)
         if "final_demand" in parts:
             add(
                 "final_demand", find_extension(turned["final_demand"], reading.use.rows, "products")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from sampipe.files import archive
 from sampipe.files.grid import Grid, read_grid, sheet_names
 from sampipe.files.text import label, read_bytes
 from sampipe.readers import intercountry
+from sampipe.readers.trial.findings import Inspection
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,20 @@ class Publisher:
     what: str
     mark: str
     needs: Mapping[str, str] = field(default_factory=dict)
+
+    def inspection(
+        self, path: Path, use: Path | None, year: int | None, years: Sequence[int] = ()
+    ) -> Inspection:
+        """The settings that read a file, whose `years` are otherwise those of its sheets."""
+        found = [f"This looks like {self.what}. Set `source: {self.source}`; it needs no layout."]
+        settings: dict[str, object] = {"source": self.source, "file": str(path)}
+        settings |= {"use": str(use)} if use and "use" in self.needs else {}
+        years = years or ([] if path.is_dir() else [*filter(None, map(year_of, sheet_names(path)))])
+        settings |= {"year": year or max(years)} if year or years[1:] else {}
+        found += [f"It has the years {min(years)} to {max(years)}."] if years[1:] else []
+        needs = {name: what for name, what in self.needs.items() if name not in settings}
+        found += [f"It also needs `{name}`: {what}." for name, what in needs.items()]
+        return Inspection("publisher", found, settings, needs)
 
 
 _USE = {"use": "the use table; `file` is the supply or make table"}
@@ -62,6 +77,10 @@ def of_workbook(path: Path) -> Publisher | None:
     with contextlib.suppress(InputError):
         return of_grid(read_grid(path, sheet_names(path)[-1]))
     return None
+
+
+def year_of(sheet: str | None) -> int | None:
+    return int(sheet) if sheet and re.fullmatch(r"(19|20)\d\d", sheet) else None
 
 
 def _of_the_world(labels: intercountry.WorldLabels) -> Publisher:

@@ -8,7 +8,7 @@ from app_client import Client
 from sampipe.app.layout_edits import chosen_lines, with_block, with_meaning
 from sampipe.app.workspace import Workspace
 from sampipe.files.documents import read_yaml
-from sampipe.readers.drafting.findings import Finding
+from sampipe.readers.trial.findings import Finding
 
 TABLE = """\
 Our table,,,,,,,
@@ -95,8 +95,6 @@ def test_a_table_that_is_not_recognised_can_be_pointed_to(client, folder):
     assert 'data-cells="block"' in client.open("/start/choose", file="raw/table.csv")
     client.post("/start/choose", {"file": "raw/table.csv", "block": "C3:E5"})
     assert 'data-cells="cells:table"' in client.open("/table")
-    client.post("/table/roles", {"used": "layout:paired", "layout:paired": "position"})
-    client.post("/table/cells", {"table": "table", "guess": ""})
     assert (
         read_yaml(folder / read_yaml(folder / "params.yaml")["ingest"]["layout"])["block"]
         == "C3:E5"

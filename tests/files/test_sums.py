@@ -1,14 +1,13 @@
-"""The search for totals finds the same in a sparse table as in a dense one."""
+"""The search for totals finds subtotals in a large, sparse table."""
 
 import numpy as np
 import pytest
 
 import sampipe as sp
-from sampipe.files import sums
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_large_sparse_sam_with_a_subtotal_and_a_total(tmp_path, monkeypatch, seed):
+def test_a_large_sparse_sam_with_a_subtotal_and_a_total(tmp_path, seed):
     rng, size = np.random.default_rng(seed), 300
     values = np.zeros((size, size))
     for _ in range(5):
@@ -21,8 +20,6 @@ def test_a_large_sparse_sam_with_a_subtotal_and_a_total(tmp_path, monkeypatch, s
     names = [f"x{k}" for k in range(len(table))]
     cells = [f"{names[i]},{names[j]},{table[i, j]}" for i, j in np.argwhere(table)]
     (tmp_path / "sam.csv").write_text("\n".join(["row,column,value", *cells]))
-    for sparse in (1.0, 0.0):
-        monkeypatch.setattr(sums, "_SPARSE", sparse)
-        sam = sp.read_sam(tmp_path / "sam.csv")
-        assert set(names) - set(sam.names) == {"x120", "x301"}
-        assert np.array_equal(sam.values, values)
+    sam = sp.read_sam(tmp_path / "sam.csv")
+    assert set(names) - set(sam.names) == {"x120", "x301"}
+    assert np.array_equal(sam.values, values)

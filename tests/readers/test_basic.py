@@ -6,7 +6,7 @@ from support import ROOT, reference
 
 import sampipe as sp
 from sampipe.files.grid import read_grid
-from sampipe.readers.sam import long_descriptions
+from sampipe.readers.long_form import descriptions
 
 MARKUSEN = {
     "rows": {"Wages": "labor", "Rents": "capital"},
@@ -106,11 +106,11 @@ def test_a_long_sam_keeps_remarks_on_home_production_and_passes_over_its_year(tm
     rows = [f"2015,{names[i]},{names[j]},{i},{j},1" for i in names for j in names if i != j]
     (file := tmp_path / "long.csv").write_text("\n".join([head, *rows]))
     with warnings.catch_warnings(action="error"):
-        found = long_descriptions(read_grid(file))
+        found = descriptions(read_grid(file))
     assert found == {"a": "East family farms", "c": "Maize", "ch": "Maize, home-consumed"}
     file.write_text("\n".join([head, *rows]).replace("2015", "2016", 1))
     with pytest.warns(UserWarning, match="'Year' is not used"):
-        long_descriptions(read_grid(file))
+        descriptions(read_grid(file))
 
 
 def test_checks_headed_row_and_column_do_not_make_a_sam_long(zimbabwe, tmp_path):

@@ -2,6 +2,7 @@
 
 import pytest
 import yaml
+from published_kinds import check_kinds
 from support import shared
 
 import sampipe as sp
@@ -34,6 +35,7 @@ def read(tmp_path, files, sheets=(None, None), blanks=(), model="standard", **ch
         settings |= {found.draft_kind: "draft"}
     sam = ingest.read(ingest.Settings.model_construct(**settings), tmp_path.joinpath)
     assert sam.tie_out is None or sam.tie_out.ok
+    check_kinds(files[0], sam)
     balanced = sp.balance(sam, solver="direct").sam
     target = "pwm" if model == "standard" else "import_price"
     solution = sp.calibrate(balanced, model).solve([{"target": target, "multiply": 1.01}])

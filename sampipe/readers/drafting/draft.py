@@ -2,225 +2,192 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from itertools import groupby
 
 import numpy as np
 
 from sampipe.errors import InputError, listing
-from sampipe.files.grid import Grid
+from sampipe.files.frames import Labels, rough_table
+from sampipe.files.grid import TEXT, Grid
 from sampipe.files.numbers import DOTS
 from sampipe.files.sheet import line_name
 from sampipe.files.table import Axis
 from sampipe.readers.by_layout import has_numbers, settle_totals
-from sampipe.readers.drafting import shapes
-from sampipe.readers.drafting.line_roles import TAX_TERMS, measure_named, speaks_of
-from sampipe.readers.drafting.lines import CLOSED, FAR_FROM_BALANCE, LineChoice, choose_lines
-from sampipe.readers.drafting.shapes import Part
-from sampipe.readers.drafting.trial import Content, layout_of, marked, part_of
+from sampipe.readers.drafting import line_roles, shapes
+from sampipe.readers.drafting.lines import LineChoice, choose_lines
 from sampipe.readers.layout import TableLayout
 from sampipe.readers.layout_proof import tie_out
-from sampipe.readers.marking import Reading
+from sampipe.readers.marking import Reading, mark_lines
 from sampipe.readers.posting import post
 from sampipe.readers.proof import proves_zeros
+from sampipe.readers.trial.content import WHERE, Content, filled, part_of
 from sampipe.sam.roles import FACTORS
+
+Placed = tuple[Grid, Content]  # a table, and the keys of a layout that say where it is
 
 
 @dataclass
 class Draft:
-    """A layout, and the reading and the choice of lines that it was written from."""
+    """A layout, its tables as it marks them, the lines that would count, and some remarks."""
 
     content: Content
-    reading: Reading
-    choice: LineChoice
-    found: list[str] = field(default_factory=list)
-    has_true_totals: bool = False  # it prints totals, and they hold
+    grids: Mapping[str, Grid]
+    reading: Reading = field(init=False)
+    choice: LineChoice = field(init=False)
+    remarks: list[str] = field(default_factory=list)
 
-    @property
-    def roles(self) -> set[str]:
-        return {line.role for line in self.choice.counted}
+    def __post_init__(self) -> None:
+        self.reading = mark_lines(filled(self.content), self.grids, WHERE)
+        self.choice = choose_lines(self.reading)
 
 
-def draft_layout(grids: Mapping[str, Grid], places: Mapping[str, Part]) -> Draft:
-    """A layout for the grids `table`, or `supply` and `use` with any parts that stand apart.
+def draft_layout(tables: Mapping[str, Placed]) -> Draft:
+    """A layout for one `table`, or for `supply` and `use` with any parts that stand apart.
 
-    `places` has each table's first keys, which say where it is. The table, or the supply table, is
-    tried the other way round if its labels or its balance ask for that.
+    The first is also tried the other way round. Either way an input-output table balances, so its
+    labels must show which is right.
     """
-    prefixes = shapes.shared_prefixes(grids)
-    places = {
-        name: {
-            **places[name],
-            **{x: y for x, y in (("prefixes", prefixes), ("zeros", grid.marks(DOTS))) if y},
-        }
-        for name, grid in grids.items()
-    }
-    plan = layout_of(_joined(places))
-    grids = {name: part.prepared(grids[name]) for name, part in plan.tables().items()}
+    texts = {str(x) for grid, _ in tables.values() for x in grid.cells[grid.kinds == TEXT]}
+    # A prefix such as CPA_ is taken off if the codes that follow it also stand bare.
+    starts = Counter(
+        x[1] for y in texts if (x := re.match(r"([A-Za-z]{1,4}_)(.+)", y)) and x[2] in texts
+    )
+    grids, places, drafts = {}, {}, list[Draft]()
+    for name, (grid, place) in tables.items():
+        keys = {"prefixes": sorted(x for x in starts if starts[x] > 2), "zeros": grid.marks(DOTS)}
+        places[name] = place | {x: y for x, y in keys.items() if y}
+        grids[name] = TableLayout.model_validate(keys).prepared(grid)
     first = next(iter(grids))
-    drafts, faults = [], []
     for turned in ({}, {"transposed": True}):
-        try:
-            drafts.append(_likeliest(grids, {**places, first: places[first] | turned}))
-        except InputError as fault:
-            faults.append(fault)
-        has_roles = drafts and {*FACTORS, "value_added", "household"} & drafts[0].roles
-        if has_roles if first == "table" else drafts and drafts[0].choice.gap < CLOSED:
+        drafts += _likeliest(grids, places | {first: places[first] | turned})
+        choices = [draft.choice for draft in drafts]
+        if any(
+            {"household", "exports"} <= x.roles if first == "table" else x.is_closed
+            for x in choices
+        ):
             break
     if not drafts:
-        raise faults[0]
-    best, other = drafts[0], drafts[-1]
-    if (
-        {"labor", "household"} <= other.roles
-        if first == "table"
-        else other.choice.gap < 0.1 * best.choice.gap
-    ):
-        best = other
-    return write_down(best, grids)
-
-
-def _joined(parts: Mapping[str, Part]) -> Content:
-    return (
-        dict(parts["table"]) if "table" in parts else {x: dict(part) for x, part in parts.items()}
+        raise InputError(
+            f"No sectors were found in {listing({x.source: 0 for x in grids.values()})}: too few "
+            "names match, and sales do not equal costs. State the `block` of sectors in a layout, "
+            "or drag over it in the app."
+        )
+    named = [sum(bool(x.role) and x.sign == x.usual for x in y.lines) for y in choices]
+    is_turned = (
+        named[-1] > named[0] + 1 if first == "table" else choices[-1].gap < 0.1 * choices[0].gap
     )
+    return write_down(drafts[-1] if is_turned else drafts[0])
 
 
-def _likeliest(grids: Mapping[str, Grid], places: Mapping[str, Part]) -> Draft:
-    """The first shape under which the sectors balance, or else the one under which they do best."""
-    loose = _joined({name: place | {"repeated": "add"} for name, place in places.items()})
-    rough = marked(loose, grids, shapes.drop_totals)
-    drafts = []
-    fault = InputError(f"{rough.use.grid.source} has no sectors: too few names match.")
-    for parts, by_position in shapes.candidates(rough):
-        content = _joined({name: places[name] | part for name, part in parts.items()})
-        content = ({"paired": "position"} if by_position else {}) | content
-        try:
-            reading = marked(content, grids)
-            draft = Draft(content, reading, choose_lines(reading))
-        except InputError as error:
-            fault = error
-            continue
-        if _is_sound(draft):
-            if draft.choice.gap < CLOSED:
-                return draft
-            drafts.append(draft)
-    if not drafts:
-        raise fault
-    least = min(draft.choice.gap for draft in drafts)
-    shared = [x for x in drafts if len(x.reading.use.rows.named) <= len(rough.use.rows.named)]
-    return next(x for x in [*shared, *drafts] if x.choice.gap <= 1.5 * least)
+def _likeliest(grids: Mapping[str, Grid], places: Mapping[str, Content]) -> list[Draft]:
+    """The first shape under which the sectors balance, or else one under which they do best."""
+    rough, labels, drafts = Reading(filled({}), WHERE), Labels(), []
+    for name, grid in grids.items():
+        table, own = rough_table(grid)
+        rough.tables[name] = table.turned() if places[name].get("transposed") else table
+        labels |= own
+    for has_make in (True,) if rough.is_symmetric else (True, False):
+        rough.has_make = has_make
+        for parts, by_position in shapes.candidates(rough, labels):
+            content: Content = {name: places[name] | part for name, part in parts.items()}
+            content = ({"paired": "position"} if by_position else {}) | content.get(
+                "table", content
+            )
+            with suppress(InputError):
+                if _is_sound(draft := Draft(content, grids)):
+                    if draft.choice.is_closed:
+                        return [draft]
+                    drafts.append(draft)
+    return [x for x in drafts if x.choice.gap <= 1.5 * min(y.choice.gap for y in drafts)][:1]
 
 
 def _is_sound(draft: Draft) -> bool:
-    """Whether the first and the last sector are like sectors, since other lines can balance too.
+    """Whether the first and the last industry are like industries, since other lines balance too.
 
-    Wages can equal households' spending, but nobody's final use is wages, and households have no
-    value added. Taxes can have a column in a supply and in a use table, but they buy no inputs.
+    Wages can equal households' spending, but households add no value. Taxes can have a column in
+    a supply and in a use table, but they buy no inputs.
     """
-    rows, columns = draft.reading.use.rows, draft.reading.use.columns
-    if not (rows.named and columns.named):
-        return False
-    if not draft.reading.is_symmetric or columns.named.keys() != rows.named.keys():
-        edges = [[*columns.named.values()][n] for n in (0, -1)]
-        made = draft.reading.pairs[-1][0]
-        if draft.reading.has_make and not any(x.side == "rows" for x in draft.choice.counted):
-            # With no value added, no balance could confirm an industry that only its place pairs.
-            own = (made.named[name] for k in edges if (name := columns.shared[k]) in made.named)
-            return all(columns.find(made.lines[k].name) for k in own)
-        taxes = [k for k in edges if speaks_of(columns.lines[k]) & TAX_TERMS]
-        return all(np.nansum(columns.values[k, [*rows.shared]]) for k in taxes)
-    for name in ([*rows.named][n] for n in (0, -1)):
-        ends = [(axis, axis.named[name]) for axis in (rows, columns)]
-        if len({axis.lines[k].name for axis, k in ends}) > 1 and draft.content.get("paired"):
-            for axis, k in ends:
-                at = [line.k for line in draft.choice.counted if line.axis is axis.across]
-                if not np.nan_to_num(axis.values[k, at]).any() and np.nansum(axis.values[k]) > 0:
-                    return False
-    return True
+    twins, columns = draft.reading.pairs[-1][0], draft.reading.use.columns
+    costs = [x for x in draft.choice.counted if x.axis is columns.across]
+    costs = [x for x in costs if x.role in (*FACTORS, "value_added")] or costs
+    for name, k in [*columns.named.items()][:: max(len(columns.named) - 1, 1)]:
+        one, other, cells = (
+            twins.lines[twins.named[name]],
+            columns.lines[k],
+            np.nan_to_num(columns.values[k]),
+        )
+        is_bare = not (line_roles.worded(one) and line_roles.worded(other))
+        if shapes.are_alike(one, other) or (is_bare and not costs) or not cells.any():
+            if line_roles.reads_as_other(other) and not cells[[*columns.across.shared]].any():
+                return False
+        elif not (
+            cells[[x.k for x in costs]].any() and (draft.choice.is_closed or one.name == other.name)
+        ):
+            return False
+    return bool(columns.named and columns.across.named)
 
 
-def write_down(draft: Draft, grids: Mapping[str, Grid]) -> Draft:
+def write_down(draft: Draft) -> Draft:
     """Add the roles, the totals and the lines that are left out to a layout that has the shape."""
     content, choice = draft.content, draft.choice
-    stand_ins: dict[tuple[str, str, str], str] = {}
     for table, side, axis in draft.reading.axes():
         part, entries = part_of(content, table), choice.entries(axis)
-        if found := {
-            **(part.pop(side, None) or {}),
-            **{axis.handle(k): x for k, x in entries.items()},
-        }:
+        if found := (part.pop(side, None) or {}) | {axis.handle(k): x for k, x in entries.items()}:
             part[side] = found
-        deducted = [
-            x.k for x in choice.counted if x.axis is axis and x.sign < 0 and x.side == "columns"
-        ]
-        stand_ins |= {(table, side, axis.handle(k)): "sales_tax" for k in deducted}
         if lost := [axis.cite(k) for k in entries if k - 1 in axis.shared and k + 1 in axis.shared]:
-            draft.found.append(
+            draft.remarks.append(
                 f"These {axis.kind}s stand with the sectors, but nothing matches their names: "
                 f"{listing(lost)}. If they are sectors, correct the spelling in the file."
             )
-    _wages_within(draft)
-    reading = marked(content, grids, stand_ins=stand_ins)
+    if wages := choice.wages_within():
+        content["labor_share"] = _name(wages.axis, wages.k)
+        cited = wages.axis.cite(wages.k)
+        draft.remarks.append(f"The row {cited} is taken to be labour's part of value added.")
+    deducted = [x.axis.handle(x.k) for x in choice.counted if x.sign < 0]
+    reading = draft.reading = mark_lines(filled(content, deducted), draft.grids, WHERE)
     for _, _, axis in reading.axes():
         axis.ignored = set()
     settle_totals(reading)
-    if "zeros" in str(content):
-        draft.has_true_totals = proves_zeros(tie_out(reading, *post(reading)))
+    parts = [part_of(content, table) for table in reading.tables]
+    # A dot may mark a value that is withheld. The reader then names the first.
+    if any("zeros" in x for x in parts) and not proves_zeros(tie_out(reading, *post(reading))):
+        for part in parts:
+            part.pop("zeros", None)
+    for part in parts:
+        part.pop("ignore", None)
     for table, side, axis in reading.axes():
-        part = part_of(content, table)
-        if side == "rows":
-            del part["ignore"]
-        for name in {reading.stated[axis][k].name for x, k in reading.by_product if x is axis}:
-            entry = part[side][name]
-            part[side][name] = {
-                **(entry if isinstance(entry, dict) else {"role": entry}),
-                "by": "product",
-            }
-        # What a line is the total of is known only if the lines that it adds up have roles.
-        for k, measure in sorted(reading.measures[axis].items()):
-            is_known = "" not in draft.roles or measure == measure_named(axis.lines[k])
-            part.setdefault("totals", {})[_name(axis, k)] = measure if is_known else "sum"
-        is_amid = reading.blocks[axis] if axis.shared else ()
-        left = [
-            k for k in axis.others if has_numbers(axis, k) or (k in is_amid and axis.lines[k].name)
-        ]
-        if left:
-            part["ignore"] = [*part.pop("ignore", []), *_names(axis, left)]
-    for part in (part_of(content, table) for table in reading.tables):
+        _write_rest(part_of(content, table), side, reading, axis, "" not in choice.roles)
+    for part in parts:
         part.update({x: part.pop(x) for x in TableLayout.model_fields if x in part})
     return draft
 
 
-def is_input_output(draft: Draft) -> bool:
-    """Whether the lines left over are costs and final uses, and not a SAM's misspelt accounts."""
-    rows, columns = (
-        [x for x in draft.choice.counted if x.side == side] for side in ("rows", "columns")
-    )
-    if not rows or not columns:
-        return len(columns) > 1 and "household" in draft.roles
-    names = [[x.axis.handle(x.k) for x in side] for side in (rows, columns)]
-    if (
-        len(rows) == len(columns)
-        and "" in draft.roles
-        and all(get_close_matches(x, names[1]) for x in names[0])
-    ):
-        return False
-    is_final = any("final_demand" in speaks_of(x.axis.lines[x.k]) for x in columns)
-    if is_final or {*FACTORS, "value_added", "imports"} & {x.role for x in rows}:
-        return True
-    # In any language, sales equal costs; but only an account's row adds up to its own column.
-    few, many = sorted(([abs(x.effect.sum()) for x in side] for side in (rows, columns)), key=len)
-    is_paired = all(np.isclose(total, many, rtol=0.01).any() for total in few)
-    return (any(x.role for x in rows) or draft.choice.gap < FAR_FROM_BALANCE) and not is_paired
+def _write_rest(part: Content, side: str, reading: Reading, axis: Axis, has_roles: bool) -> None:
+    """Write down an axis's rows by product, its totals, and the lines that are left out."""
+    for line in (reading.stated[axis][k] for own, k in reading.by_product if own is axis):
+        entry = part[side][line.name]
+        part[side][line.name] = (entry if isinstance(entry, dict) else {"role": entry}) | {
+            "by": "product"
+        }
+    # What a line is the total of is known only if the lines that it adds up have roles.
+    for k, measure in sorted(reading.measures[axis].items()):
+        is_known = has_roles or measure == line_roles.measure_named(axis.lines[k])
+        part.setdefault("totals", {})[_name(axis, k)] = measure if is_known else "sum"
+    amid = reading.blocks[axis] if axis.shared else ()
+    if left := [
+        k for k in axis.others if has_numbers(axis, k) or (k in amid and axis.lines[k].name)
+    ]:
+        part.setdefault("ignore", []).extend(_names(axis, left))
 
 
 def _name(axis: Axis, k: int) -> str:
     """A name for `totals` or `ignore`, where it must not also be that of a line across."""
-    name = axis.handle(k)
-    if axis.across.find(name):
+    if axis.across.find(name := axis.handle(k)):
         name = f"{axis.kind} {name}"
     return name if axis.find(name) == [k] else axis.position(k)
 
@@ -233,17 +200,3 @@ def _names(axis: Axis, lines: list[int]) -> Iterator[str]:
             yield line_name(axis.kind, axis.lines[run[0]].at, axis.lines[run[-1]].at)
         else:
             yield from (_name(axis, k) for k in run)
-
-
-def _wages_within(draft: Draft) -> None:
-    """Name as `labor_share` a row of labour's pay that is part of undivided value added."""
-    whole = [x for x in draft.choice.counted if x.role == "value_added"]
-    labor = [x for x in draft.choice.lines if x.side == "rows" and x.role == "labor" and not x.sign]
-    pay = [x for x in labor if speaks_of(x.axis.lines[x.k]) & {"compensation", "wages"}]
-    with suppress(ValueError):
-        (added,), line = whole, min(pay, key=lambda x: x.effect.sum())
-        if not {*FACTORS, ""} & draft.roles and 0.1 < line.effect.sum() / added.effect.sum() < 1:
-            draft.content["labor_share"] = _name(line.axis, line.k)
-            draft.found.append(
-                f"The row {line.axis.cite(line.k)} is taken to be labour's part of value added."
-            )

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sampipe.files.table import TableLine
-from sampipe.files.text import says_total
+from sampipe.files.text import key, says_total
 from sampipe.readers.drafting import vocabulary
 from sampipe.readers.layout import COLUMN_ROLES, ROW_ROLES, SUPPLY_ROLES
 from sampipe.sam.roles import ACCUMULATION, FACTORS, GOVERNMENTS, MARGINS, OUTSIDE, TAXES
@@ -44,11 +44,21 @@ def speaks_of(line: TableLine) -> set[str]:
     return set().union(*map(vocabulary.terms, line.own))
 
 
+def worded(line: TableLine) -> set[str]:
+    """The keys of a line's own labels that are more than numbers."""
+    return {key(text) for text in line.own if any(map(str.isalpha, text))}
+
+
 def reads_as_total(line: TableLine) -> bool:
     terms = speaks_of(line)
     summary = terms & {"value_added", "output", "final_demand"}
     role = terms & {*TAX_TERMS, *_BUYERS, "capital", "labor"}
     return any(map(says_total, line.own)) or bool(summary and not role)
+
+
+def reads_as_other(line: TableLine) -> bool:
+    """Whether a line's words are those of one that stands beside the sectors in both axes."""
+    return reads_as_total(line) or bool(speaks_of(line) & {"imports", "tax"})
 
 
 def measure_named(line: TableLine) -> str:

@@ -24,27 +24,26 @@ Array = NDArray[np.float64]
 
 # Gaps between sales and costs, as shares of what sectors buy from and sell to each other. Beyond
 # the second, a table holds coefficients or multipliers, or is a use table without its supply table.
-CLOSED, FAR_FROM_BALANCE = 0.002, 0.2
+NEAR_BALANCE, FAR_FROM_BALANCE = 0.02, 0.2
 
-_NEVER = np.inf
 # How unlikely it is (as in `best_signs`) that a line is subtracted, left out or counted.
 _COSTS = {
-    "has a role": (_NEVER, 4, 0),
+    "has a role": (np.inf, 4, 0),
     "has a role, and may be a deduction": (5, 4, 0),
-    "adds up others, and has a role": (_NEVER, 3, 0),  # better than parts that have none
+    "adds up others, and has a role": (np.inf, 3, 0),  # better than parts that have none
     "may be part of another": (2, 0.1, 0),  # such as wages within employees' pay
     "unknown": (1.2, 0.5, 0),
     "below output": (6, 0, 4),
-    "all of value added": (_NEVER, 0, 0.5),
-    "total": (_NEVER, 0, 3),
-    "no payment": (_NEVER, 0, 8),
-    "copy": (_NEVER, 0, _NEVER),
+    "all of value added": (np.inf, 0, 0.5),
+    "total": (np.inf, 0, 3),
+    "no payment": (np.inf, 0, 8),
+    "copy": (np.inf, 0, np.inf),
 }
-# The role of the accounts whose balance each table's rows, or columns, enter.
+# The axes whose lines enter the balance of the accounts of each role.
 _BALANCED = {
-    **{("table", part): "sector" for part in ("rows", "columns")},
-    **{(table, "columns"): "commodity" for table in ("supply", "use", "final_demand")},
-    **{(table, "rows"): "activity" for table in ("use", "value_added")},
+    "sector": [("table", "rows"), ("table", "columns")],
+    "commodity": [("supply", "columns"), ("use", "columns"), ("final_demand", "columns")],
+    "activity": [("use", "rows"), ("value_added", "rows")],
 }
 # The roles of which a model has one account, and the name that it gets.
 _JOINED = {"government": "Government", "savings_investment": "Investment", "stock_change": "Stocks"}
@@ -67,14 +66,22 @@ class GuessedLine:
 
 @dataclass
 class LineChoice:
-    """Every line with numbers for the sectors, and the gap left, as a share of their purchases."""
+    """Every line with numbers for the sectors, and the gap left, as a share of their purchases.
+
+    The table `is_closed` if that is small, and the first and the last sector balance too.
+    """
 
     lines: list[GuessedLine] = field(default_factory=list)
     gap: float = 0.0
+    is_closed: bool = True
 
     @property
     def counted(self) -> list[GuessedLine]:
         return [line for line in self.lines if line.sign]
+
+    @property
+    def roles(self) -> set[str]:
+        return {line.role for line in self.counted}
 
     def entries(self, axis: Axis) -> dict[int, Any]:
         """What a layout says of each line of an axis that counts. A blank role is None."""
@@ -82,20 +89,26 @@ class LineChoice:
         roles = [line.role for line in lines]
         parts = {x.role for x in lines if "part" in speaks_of(axis.lines[x.k])}
         joined = _JOINED | {role: name for role, name in _PARTS_JOINED.items() if role in parts}
+        is_divided = sum(x in ("value_added", "", *FACTORS) for x in roles) > 1
         for line in lines:
-            entry: dict[str, Any] = {"role": line.role or None}
-            if (
-                line.role == "value_added"
-                and sum(x in ("value_added", "", *FACTORS) for x in roles) > 1
-            ):
-                entry["role"] = None
-            if line.role in joined and roles.count(line.role) > 1:
-                entry["account"] = joined[line.role]
+            role = "" if line.role == "value_added" and is_divided else line.role
+            entry: dict[str, Any] = {"role": role or None}
+            if role in joined and roles.count(role) > 1:
+                entry["account"] = joined[role]
             # A column that has to be subtracted is supply, which its role will say.
-            if line.sign * line.usual < 0 and (line.role or line.side != "columns"):
+            if line.sign != line.usual and (role or line.side != "columns"):
                 entry["subtract"] = True
             found[line.k] = entry if len(entry) > 1 else entry["role"]
         return found
+
+    def wages_within(self) -> GuessedLine | None:
+        """The row of labour's pay that is part of value added, where that counts undivided."""
+        whole = sum(x.effect.sum() for x in self.counted if x.role == "value_added")
+        labor = (x for x in self.lines if x.role == "labor" and x.side == "rows" and whole)
+        pay = [x for x in labor if speaks_of(x.axis.lines[x.k]) & {"compensation", "wages"}]
+        line = min(pay, key=lambda x: x.effect.sum(), default=None)
+        is_part = line and not {*FACTORS, ""} & self.roles and 0.1 < line.effect.sum() / whole < 1
+        return line if is_part else None
 
 
 def choose_lines(reading: Reading) -> LineChoice:
@@ -104,42 +117,35 @@ def choose_lines(reading: Reading) -> LineChoice:
     Words and sums say how likely each line is to count. `best_signs` then finds the likeliest
     choice under which each sector's sales equal its costs, in whatever language the labels are.
     """
-    ledger, choice = post(reading).ledger, LineChoice()
-    flows = ledger.values
-    use = reading.use
+    ledger, choice, use = post(reading).ledger, LineChoice(), reading.use
     size = 2 * float(np.abs(use.rows.sums(use.rows.shared)[use.columns.data]).sum()) or 1.0
     output: dict[str, float] = {}
     for role in ("sector",) if reading.is_symmetric else ("commodity", "activity"):
-        at = ledger.at(role)
-        accounts = [ledger.names[i] for i in at]
-        gaps = flows[at].sum(axis=1) - flows[:, at].sum(axis=0)
-        gaps += [output.get(name[2:], 0) for name in accounts]
-        lines = [
-            line
-            for table, part, axis in reading.axes()
-            if _BALANCED.get((table, part)) == role
-            for line in _open_lines(reading, table, part, axis, accounts, size)
-        ]
-        effects = np.array([line.effect for line in lines]).reshape(len(lines), len(at))
-        costs = np.array([_COSTS[line.kind] for line in lines], dtype=float).reshape(-1, 3)
-        signs = best_signs(effects, -gaps, costs, last_digit(effects))
-        if np.abs(gaps + signs @ effects).sum() > 10 * CLOSED * size:
-            # The table is wrong in another way, so its words count for more than its sums.
-            signs = best_signs(effects, -gaps, 5 * costs, last_digit(effects))
+        accounts = [ledger.names[i] for i in ledger.at(role)]
+        axes = [x for x in reading.axes() if x[:2] in _BALANCED[role]]
+        lines = [line for x in axes for line in _open_lines(reading, *x, accounts, size)]
+        sales, costs = (ledger.values.sum(axis=n)[ledger.at(role)] for n in (1, 0))
+        sales += [output.get(name[2:], 0) for name in accounts]
+        effects = np.array([line.effect for line in lines]).reshape(len(lines), len(accounts))
+        odds = np.array([_COSTS[line.kind] for line in lines], dtype=float).reshape(-1, 3)
+        for weight in (1, 5):  # in a table that is wrong in another way, words count for more
+            signs = best_signs(effects, costs - sales, weight * odds, last_digit(effects))
+            if (gaps := np.abs(signs @ effects + sales - costs)).sum() <= NEAR_BALANCE * size:
+                break
         for line, sign in zip(lines, signs.tolist(), strict=True):
             line.sign = int(sign)
         choice.lines += lines
-        if role != "activity" or (
-            reading.has_make and any(x.role in ("", *FACTORS) for x in lines if x.sign)
-        ):
-            choice.gap = max(choice.gap, float(np.abs(gaps + signs @ effects).sum()) / size)
         if role == "commodity" and not reading.has_make:  # an industry makes about its own product
-            made = max(
-                (-x.effect for x in lines if x.sign and x.side == "supply"),
-                key=np.sum,
-                default=0 * gaps,
+            made = (-x.effect for x in choice.counted if x.side == "supply")
+            output = dict(
+                zip((x[2:] for x in accounts), max(made, key=np.sum, default=sales), strict=True)
             )
-            output = {name[2:]: cell for name, cell in zip(accounts, made.tolist(), strict=True)}
+        is_paid = any(x.sign and x.role in ("", "value_added", *FACTORS) for x in lines)
+        if role != "activity" or (reading.has_make and is_paid):
+            flows = np.abs(sales) + np.abs(costs) + np.abs(signs) @ np.abs(effects)
+            balances = (gaps <= 0.05 * flows + 1e-5 * size).tolist()
+            choice.gap = max(choice.gap, float(gaps.sum()) / size)
+            choice.is_closed &= all(balances[:1] + balances[-1:]) and choice.gap < NEAR_BALANCE / 2
     choice.lines += _final_only(reading, choice)
     return choice
 
@@ -147,76 +153,81 @@ def choose_lines(reading: Reading) -> LineChoice:
 def _open_lines(
     reading: Reading, table: str, part: str, axis: Axis, accounts: list[str], size: float
 ) -> list[GuessedLine]:
+    """The lines of an axis that have numbers for these accounts, each with a role and a kind."""
     side: Side = "supply" if table == "supply" else "rows" if part == "rows" else "columns"
     across = reading.accounts(table, "columns" if part == "rows" else "rows")
-    every = {
-        k: by_account(np.nan_to_num(axis.values[k]), across, accounts)
-        for k in sorted({*axis.others, *axis.ignored})
-    }
-    cells = {k: x for k, x in every.items() if x.any()}
+    free = sorted({*axis.others, *axis.ignored})
+    every = (by_account(np.nan_to_num(axis.values[k]), across, accounts) for k in free)
+    cells = {k: x for k, x in zip(free, every, strict=True) if x.any()}
     sums = totals.totals_among(axis, [k for k in cells if not reads_as_memo(axis.lines[k], side)])
     roles = line_roles.guess_lines({k: axis.lines[k] for k in cells}, cells, side, size, sums)
     is_deducted = side != "rows" and sum(cells[k].sum() for k in cells if roles[k] == "imports") < 0
-    beyond = [j for j in range(len(axis.across.lines)) if j > max(across, default=0)]
-    found: list[GuessedLine] = []
-    wholes = {"", *(roles[k] for k in cells if "part" not in speaks_of(axis.lines[k]))}
-    plain = {k: roles[k] for k in cells if k not in sums and not reads_as_total(axis.lines[k])}
-    finest = {role for k, role in plain.items() if "part" not in speaks_of(axis.lines[k])}
-    is_below = False
+    plain = [k for k in cells if k not in sums and not reads_as_total(axis.lines[k])]
+    wholes = [k for k in cells if "part" not in speaks_of(axis.lines[k])]
+    found, is_below = list[GuessedLine](), False
     for k, own in cells.items():
-        labels, role = axis.lines[k], roles[k]
-        words, named = speaks_of(labels), role or line_roles.role_labelled(labels, side)
-        is_final_too = np.count_nonzero(np.nan_to_num(axis.values[k, beyond])) > 2
+        labels, role, words = axis.lines[k], roles[k], speaks_of(axis.lines[k])
+        named = role or line_roles.role_labelled(labels, side)
+        is_final_too = (
+            np.count_nonzero(np.nan_to_num(axis.values[k, max(across, default=0) + 1 :])) > 2
+        )
         if k - 1 in axis.shared and k + 1 in axis.shared and k not in sums:
             role = ""  # a line between two sectors is likely one too, whatever its name suggests
         elif role == "activity_tax" and "production" not in words and is_final_too:
             role = "sales_tax"
-        is_subsidy = role in TAXES and "subsidy" in words and "tax" not in words
-        usual = -1 if is_subsidy and own.sum() > 0 else 1
-        is_sale = side == "columns" and role not in SUPPLY
-        is_sale |= bool(is_deducted and is_reversed(role, own.sum()))
+        usual = (
+            -1
+            if role in TAXES and words & {"subsidy", "tax"} == {"subsidy"} and own.sum() > 0
+            else 1
+        )
+        is_sale = (side == "columns" and role not in SUPPLY) or (
+            is_deducted and is_reversed(role, own.sum())
+        )
         line = GuessedLine(axis, k, side, role, (usual if is_sale else -usual) * own, usual=usual)
-        is_output = line_roles.measure_named(labels) == "output"
-        is_output &= side != "supply" or reading.has_make
-        has_block = any(i in axis.shared for i in sums.get(k, ()))
-        open_lines = (x for x in found if x.kind not in ("copy", "no payment") and x.usual == usual)
-        is_copy = any(
-            np.allclose(cells[x.k], own, 1e-6, 0) for x in open_lines if x.role or not role
+        is_output = line_roles.measure_named(labels) == "output" and (
+            side != "supply" or reading.has_make
         )
-        # A nameless line of tiny numbers is a check on rounding, and would close the gaps exactly.
-        is_check = (
-            not any(map(str.isalpha, "".join(labels.labels))) and abs(own).sum() < 1e-4 * size
-        )
-        if has_block or is_output or reads_as_memo(labels, side) or _is_numbering(own, k, axis):
+        earlier = [x for x in found if x.kind not in ("copy", "no payment")]
+        twins = (cells[x.k] for x in earlier if x.usual == usual and (x.role or not role))
+        if (
+            is_output
+            or reads_as_memo(labels, side)
+            or not axis.shared.keys().isdisjoint(sums.get(k, ()))
+        ):
             line.kind = "no payment"
-        elif is_copy or is_check or is_below:
-            line.kind = "copy" if is_copy or is_check else "below output"
+        elif _is_no_flow(axis, k, own / size) or any(np.allclose(x, own, 1e-6, 0) for x in twins):
+            line.kind = "copy"
+        elif is_below:
+            line.kind = "below output"
+        elif (
+            k in wholes
+            and k not in plain
+            and any(roles[i] == named for i in plain if i in wholes)
+            and all(roles.get(i, True) for i in sums.get(k, ()))
+        ):
+            line.kind = "total"
         else:
-            words -= set() if named in wholes else {"part"}
-            is_spare = k not in plain and "part" not in words and named in finest
-            is_spare &= all(roles.get(i, True) for i in sums.get(k, ()))  # else it names its parts
-            line.kind = "total" if is_spare else _kind(named, words, k not in plain)
-        earlier = [x.role for x in found if x.kind not in ("total", "no payment", "copy")]
-        is_below |= side == "rows" and is_output and bool({*FACTORS, "value_added"} & {*earlier})
+            is_part = k not in wholes and named in ("", *(roles[i] for i in wholes))
+            line.kind = _kind(named, is_part, k not in plain)
+        paid = {x.role for x in earlier if x.kind != "total"}
+        is_below |= side == "rows" and is_output and bool({*FACTORS, "value_added"} & paid)
         found.append(line)
     return found
 
 
-def _is_numbering(cells: Array, k: int, axis: Axis) -> bool:
-    """Whether a line before the sectors only has their codes, serial numbers or year."""
-    is_before = k < min(axis.shared, default=0)
-    return (
-        is_before
-        and len(cells) > 2
-        and bool((np.diff(cells) >= 0).all() and (cells % 1 == 0).all())
-    )
+def _is_no_flow(axis: Axis, k: int, shares: Array) -> bool:
+    """Whether a line only numbers the sectors, or is a nameless check that would close the gaps."""
+    cells = axis.values[k, sorted(axis.across.shared)]
+    is_count = k < min(axis.shared, default=0) and len(cells) > 2 and not (cells % 1).any()
+    is_check = not line_roles.worded(axis.lines[k]) and np.abs(shares).sum() < 1e-4
+    return bool(is_check or (is_count and (np.diff(cells) >= 0).all()))
 
 
-def _kind(role: str, words: set[str], is_total: bool) -> str:
+def _kind(role: str, is_part: bool, is_total: bool) -> str:
     """A line's key in `_COSTS`."""
     if role == "value_added":
         return "all of value added"
-    if "part" in words and (role in FACTORS or not (role or is_total)):
+    if is_part and (role in FACTORS or not (role or is_total)):
         return "may be part of another"
     if is_total and role != "output":
         return "adds up others, and has a role" if role else "total"
@@ -230,20 +241,19 @@ def _final_only(reading: Reading, choice: LineChoice) -> list[GuessedLine]:
 
     No sector's balance shows these, but GDP or trade would be short without them.
     """
-    found = []
-    taken = {(line.axis, line.k) for line in choice.lines}
-    wanted: dict[Side, tuple[str, ...]] = {
-        "rows": (*PRODUCT_TAXES, *["imports"] * reading.is_symmetric),
-        "columns": ("exports",),
-    }
-    for axis, side in zip((reading.use.rows, reading.use.columns), wanted, strict=True):
+    found, taken = [], {(line.axis, line.k) for line in choice.lines}
+    sides: list[tuple[Axis, Side, tuple[str, ...]]] = [
+        (reading.use.rows, "rows", (*PRODUCT_TAXES, *["imports"] * reading.is_symmetric)),
+        (reading.use.columns, "columns", ("exports",)),
+    ]
+    for axis, side, wanted in sides:
         corner = [line.k for line in choice.counted if line.axis is axis.across]
-        rest = [
-            k for k in axis.others if (axis, k) not in taken and not reads_as_total(axis.lines[k])
-        ]
-        cells = {k: x for k in rest if (x := np.nan_to_num(axis.values[k, corner])).any()}
-        lines = {k: axis.lines[k] for k in cells if not reads_as_memo(axis.lines[k], side)}
+        cells = {k: np.nan_to_num(axis.values[k, corner]) for k in axis.others}
+        lines = {k: axis.lines[k] for k in cells if cells[k].any() and (axis, k) not in taken}
+        lines = {
+            k: x for k, x in lines.items() if not (reads_as_total(x) or reads_as_memo(x, side))
+        }
         for k, role in line_roles.guess_lines(lines, cells, side, np.inf).items():
-            if role in wanted[side] and not speaks_of(lines[k]) >= {"imports", "exports"}:
-                found.append(GuessedLine(axis, k, side, role, np.zeros(0), "has a role", sign=1))
+            if role in wanted and not speaks_of(lines[k]) >= {"imports", "exports"}:
+                found.append(GuessedLine(axis, k, side, role, np.zeros(0), sign=1))
     return found

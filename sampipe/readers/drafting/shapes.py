@@ -1,182 +1,148 @@
-"""The shapes that a table may have, largest first. The balance of sales and costs picks one."""
+"""The blocks of sectors that a table may have, largest first. The table's balance picks one."""
 
 from __future__ import annotations
 
-import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
-from itertools import product
-from typing import Any
+from bisect import bisect_left
+from collections.abc import Iterator
+from itertools import pairwise, product, takewhile
 
 import numpy as np
 
 from sampipe.files import totals
 from sampipe.files.cells import Extent, Shape
-from sampipe.files.grid import TEXT, Grid
-from sampipe.files.headings import CODED
+from sampipe.files.frames import Labels
+from sampipe.files.headings import LabelLine, best_match, leading_codes
 from sampipe.files.sheet import Span, line_name
-from sampipe.files.table import Axis
-from sampipe.files.text import key, label, says_total
-from sampipe.readers.drafting.line_roles import reads_as_total, speaks_of
+from sampipe.files.sums import agrees
+from sampipe.files.table import Axis, TableLine
+from sampipe.readers.drafting.line_roles import reads_as_other, worded
 from sampipe.readers.drafting.vocabulary import terms
 from sampipe.readers.marking import Reading, copies_under
+from sampipe.readers.trial.content import Content
 
-Part = dict[str, Any]  # the keys of a layout that are about one table
-Runs = dict[Axis, range]  # for each axis, the lines that would be its block
+Lines = dict[Axis, list[int]]  # for each axis, the lines that would be its sectors
+Axes = tuple[Axis, Axis]  # two that list the same sectors
+Pairs = list[tuple[int, int]]  # a line of each for the same sector
+Named = tuple[LabelLine, int | None]  # an axis's codes, and the line that has its names
 
 _MANY = 30  # more lines than a table has of costs, or of final uses
-_FEW = 4  # lines at an end of the sectors that may be something else, such as adjustments
+_FEW = 4  # places at which the sectors may end, of each kind that is tried
 
 
-def shared_prefixes(grids: Mapping[str, Grid]) -> list[str]:
-    """Prefixes such as CPA_, if the codes that follow them also stand bare."""
-    edges: set[str] = set()
-    for grid in grids.values():
-        top, left = (int(grid.filled.any(axis=n).argmax()) for n in (1, 0))
-        edges.update(map(str, (*grid.cells[top:][:12].flat, *grid.cells[:, left:][:, :4].flat)))
-    starts = (re.match(r"([A-Za-z]{1,4}_)(.+)", text) for text in edges)
-    counts = Counter(x[1] for x in starts if x and x[2] in edges)
-    return sorted(start for start, count in counts.items() if count > 2)
-
-
-def drop_totals(reading: Reading) -> None:
-    """Take totals out of the names that two axes share, before any line has a role."""
-    for pair in reading.pairs:
-        totals.drop_shared_totals(*pair, lambda: 0.0)
-        if reading.is_symmetric:
-            totals.drop_outputs(reading.use)
-            continue
-        # Both tables can print the year, or total supply. No sector has the same numbers in both.
-        across = _common(pair[0].across, pair[1].across).T
-        for i, j in _common(*pair).tolist():
-            one, other = pair[0].values[i, across[0]], pair[1].values[j, across[1]]
-            if np.isclose(one, other, 1e-3)[one != 0].sum() > max(1, 0.7 * len(one)):
-                pair[0].totals[i] = pair[1].totals[j] = []
-
-
-def candidates(rough: Reading) -> Iterator[tuple[dict[str, Part], bool]]:
-    """Each table's keys for each likely shape, and whether sectors must be paired by position.
-
-    `rough` has as sectors all the names that two axes share, wherever they stand.
-    """
-    pairs = rough.pairs + rough.followers
-    for axis in {axis for pair in pairs for axis in pair}:
-        totals.unexplained(axis)
-    loose = {x: sum(_is_loose(x, k) for k in x.others) for x in rough.pairs[0]}
-    choices = [
-        {k: v for x in y for k, v in x.items()} for y in product(*(_runs(*x) for x in rough.pairs))
-    ]
-    for runs in sorted(choices, key=lambda x: -sum(map(len, x.values())))[:16]:
+def candidates(rough: Reading, labels: Labels) -> Iterator[tuple[dict[str, Content], bool]]:
+    """Each table's keys for each likely shape, and whether sectors must be paired by position."""
+    codes: dict[Axis, int] = {}
+    aligned = {axes: _align(axes, labels, codes) for axes in (*rough.pairs, *rough.followers)}
+    if not (rough.has_make or rough.use.columns.shared):
+        return
+    choices = product(*(_runs(x, aligned[x], x[1] is rough.use.columns) for x in rough.pairs))
+    for runs in sorted(choices, key=lambda x: -sum(map(len, x)))[:16]:
+        lines: Lines = {}
+        for (first, second), run in zip(rough.pairs, runs, strict=True):
+            lines[first], lines[second] = map(list, zip(*run, strict=True))
         for known, axis in rough.followers:
-            own = [j for i, j in _common(known, axis).tolist() if i in runs[known]] or [0]
-            runs[axis] = range(min(own), max(own) + 1)
-        lines = {
-            x: [k for k in run if k in x.shared.keys() - x.totals or _is_loose(x, k)]
-            for x, run in runs.items()
+            lines[axis] = [j for i, j in aligned[known, axis] if i in lines[known]]
+        in_order = all(own == sorted(own) for own in lines.values())
+        named = {
+            x: _labels(
+                lines.get(x) or [*own[-1].names],
+                own,
+                codes.get(x),
+                not in_order,
+                not rough.is_symmetric,
+            )
+            for x, own in labels.items()
         }
-        in_order = all(
-            _is_in_order(*([x.shared.get(k) for k in lines[x]] for x in pair)) for pair in pairs
-        )
-        lines = {x: [k for k in own if in_order or k in x.shared] for x, own in lines.items()}
-        # With far more other lines than sectors, some choice of them would balance by chance.
-        is_chance = all(count > max(2 * len(lines[x]), _MANY) for x, count in loose.items())
-        if is_chance or not all(lines.values()):
-            continue
-        labels = {x: _labels(x, own, in_order) for x, own in lines.items()}
-        codes = {x: [key(labels[x].code(_cells(x), x.lines[k].at)) for k in lines[x]] for x in runs}
-        by_position = in_order and any(codes[first] != codes[second] for first, second in pairs)
+        said = {
+            x: [named[x][0].keys.get(k, x.lines[k].name) for k in own] for x, own in lines.items()
+        }
+        by_position = in_order and any(said[first] != said[second] for first, second in aligned)
         for more, extra in _repeats(rough, lines):
-            parts = {name: _part(rough, name, more, labels) for name in rough.tables}
-            yield {name: part | extra.get(name, {}) for name, part in parts.items()}, by_position
+            parts = {x: _part(_sides(rough, x), more, named, labels) for x in rough.tables}
+            yield {x: part | extra.get(x, {}) for x, part in parts.items()}, by_position
 
 
-def _common(first: Axis, second: Axis) -> np.ndarray:
-    """A row for each name that two axes share, with the first line that has it on each."""
-    at = [
-        {x.shared[k]: k for k in x.data[::-1] if not np.isnan(x.values[k]).all()}
-        for x in (first, second)
-    ]
-    return np.array(
-        sorted((i, at[1][name]) for name, i in at[0].items() if name in at[1]), int
-    ).reshape(-1, 2)
+def are_alike(one: TableLine, other: TableLine) -> bool:
+    """Whether two lines have a label in common that is more than a number."""
+    return not worded(one).isdisjoint(worded(other))
 
 
-def _is_loose(axis: Axis, k: int) -> bool:
-    """Whether a line has a name and numbers, but is neither a known sector nor a total."""
-    if not 0 <= k < len(axis.lines) or k in axis.shared or k in axis.totals or k in axis.aside:
-        return False
-    has_numbers = np.nan_to_num(axis.values[k, axis.across.data]).any()
-    return bool(axis.lines[k].name and has_numbers) and not any(map(says_total, axis.lines[k].own))
+def _align(axes: Axes, labels: Labels, codes: dict[Axis, int]) -> Pairs:
+    """Pair two axes' lines by the labels that most have in common, and the rest by position.
 
-
-def _is_in_order(first: list[str | None], second: list[str | None]) -> bool:
-    """Whether two lists of sectors match by position. None is a line whose name nothing matches."""
-    alike = (a == b or (a not in second and b is None) for a, b in zip(first, second, strict=False))
-    return len(first) == len(second) and all(alike)
-
-
-def _runs(first: Axis, second: Axis) -> list[Runs]:
-    """The runs of two axes that may be the sectors.
-
-    The names that both have are mostly sectors, but `Imports` or `P1` can head a row and a column
-    too. So a run may also start or end wherever the shared names are interrupted. And it may take
-    in the lines next to it, which is right if the first or last sector is spelt in two ways.
+    So a sector that is spelt in two ways is paired, but so may wages be with households. The
+    line that was matched goes into `codes`, and the names into each axis's `shared`.
     """
-    axes = first, second
-    pairs = [
-        x for x in _common(*axes).tolist() if not key(first.lines[x[0]].name).startswith("total")
-    ]
-    # Where lines are merely numbered, the sectors end when the descriptions part.
-    texts = [(key(first.lines[i].description), key(second.lines[j].description)) for i, j in pairs]
-    alike = [n for n, (one, other) in enumerate(texts) if one == other != ""]
-    if len(alike) > 1 and 2 * len(alike) > alike[-1] and all(map(str.isdecimal, first.named)):
-        pairs = [x for n, x in enumerate(pairs) if n <= alike[-1] or not all(texts[n])]
-    breaks, counts = [], Counter(first.shared.values())
-    for n, (i, j) in enumerate(pairs[1:], 1):
-        between = [
-            (x, k)
-            for x, a, b in zip(axes, pairs[n - 1], (i, j), strict=True)
-            for k in range(a + 1, b)
-        ]
-        if len(pairs) - n <= min(_FEW, n - 1):  # what follows the total is adjustments
-            whole = first.sums(x[0] for x in pairs[:n])
-            is_sum = np.nansum(np.abs(first.values[i] - whole)) < 0.01 * np.abs(whole).sum()
-            if (is_sum and n > _FEW) or any(k in x.totals for x, k in between):
-                pairs = pairs[:n]
-                break
-        is_odd = reads_as_total(first.lines[i]) or speaks_of(first.lines[i]) & {"imports", "tax"}
-        if (
-            is_odd
-            or counts[first.shared[i]] > 1
-            or any(_is_loose(x, k) or k in x.totals for x, k in between)
-        ):
-            breaks.append(n)
-    starts = [0, *(n for n in breaks if n <= _FEW and 2 * n < len(pairs))]
-    ends = [len(pairs), *[n for n in breaks if 2 * n >= len(pairs)][-_FEW:]]
-    runs = [
-        [range(min(x), max(x) + 1) for x in zip(*pairs[a:b], strict=True)]
-        for a in starts
-        for b in ends
-        if a < b
-    ]
-    for whole_run in runs[:1]:
-        loose = [
-            [
-                next(
-                    n for n in range(len(x.lines) + 1) if not _is_loose(x, r[end] + step * (n + 1))
-                )
-                for x, r in zip(axes, whole_run, strict=True)
-            ]
-            for end, step in ((0, -1), (-1, 1))
-        ]
-        for a, b in product(*({0, min(*x, 1), x[0] * (x[0] == x[1])} for x in loose)):
-            runs += [[range(r.start - a, r.stop + b) for r in whole_run]] if a or b else []
-    return [dict(zip(axes, run, strict=True)) for run in runs]
+    filled = [np.flatnonzero(np.nan_to_num(x.values).any(axis=1)).tolist() for x in axes]
+    known = ([*map(leading_codes, labels[x]), *labels[x]] for x in axes)
+    match = best_match(next(known), next(known), False)
+    found = [(match.first, match.second)[n] if match else LabelLine(0, {}) for n in (0, 1)]
+    shared = [{k: x for k, x in line.keys.items() if match and x in match.keys} for line in found]
+    # A few names at the far end, such as Total and Imports, say nothing about the sectors.
+    if not match or min(map(bisect_left, filled, map(min, shared))) >= len(match.keys):
+        shared = [{}, {}]
+    for axis, line, own in zip(axes, found, shared, strict=True):
+        if axis not in codes:
+            axis.shared = own
+            codes |= {axis: line.index} if own else {}
+            for k in own:
+                axis.lines[k].name = line.names[k]
+    at = [{name: k for k, name in reversed(own.items())} for own in shared]
+    pairs = sorted((i, at[1][name]) for name, i in at[0].items())
+    for before, after in pairwise([(-1, -1), *pairs, tuple(len(x.lines) for x in axes)]):
+        step = -1 if pairs and after == pairs[0] else 1  # those before any match count back from it
+        gaps = ([k for k in filled[n] if before[n] < k < after[n]][::step] for n in (0, 1))
+        pairs += takewhile(
+            lambda x: x[0] not in shared[0] and x[1] not in shared[1], zip(*gaps, strict=False)
+        )
+    return sorted(pairs)
 
 
-def _repeats(
-    rough: Reading, lines: dict[Axis, list[int]]
-) -> Iterator[tuple[dict[Axis, list[int]], dict[str, Part]]]:
+def _runs(axes: Axes, pairs: Pairs, is_paying: bool) -> Iterator[Pairs]:
+    """The runs of some paired lines that may be the sectors. Subtotals are left out of them.
+
+    A run ends at a line that adds it up. It may also end where the labels stop agreeing or start
+    to speak of other things, or with the numbers of a line across: only sectors pay wages.
+    """
+    (first, second), signs = axes, np.zeros(len(pairs))
+    for n, axis in enumerate(axes):
+        found = totals.totals_among(axis, own := [pair[n] for pair in pairs])
+        signs += [(k in found) + totals.is_called_total(axis, k) for k in own]
+    if len(kept := [pair for pair, count in zip(pairs, signs, strict=True) if count < 2]) < 2:
+        return
+    is_matched = [i in first.shared for i, _ in kept]
+    is_alike = [are_alike(first.lines[i], second.lines[j]) for i, j in kept]
+    is_plain = [not reads_as_other(first.lines[i]) for i, _ in kept]
+    apart: list[int] = (np.flatnonzero(np.diff(kept, axis=0).max(axis=1) > 1) + 1).tolist()
+    ends = {len(kept), *apart[-_FEW:]}
+    for flags in (is_matched, is_alike, is_plain):
+        ends.update(np.flatnonzero(np.diff(np.array(flags, int)) < 0)[-_FEW:] + 1)
+    filled = np.nan_to_num(second.values[[j for _, j in kept]]) != 0
+    extents = np.cumsum(filled - 0.6, axis=0).argmax(axis=0)[-3 * _FEW :] + 1
+    ends.update(extents[2 * extents > np.median(extents)] if is_paying else ())
+    ends = {n for n in ends if sum(is_alike[n:]) < n and sum(is_matched[n:]) < _MANY / 2}
+    for a in {0, [*is_matched, True].index(True), *(n for n in apart if n <= _FEW)}:
+        sums = (x for x in pairs if _is_sum(axes, x, kept[a : bisect_left(kept, x)]))
+        stop = bisect_left(kept, next(sums, (len(first.lines), 0)))
+        for b in {min(end, stop) for end in ends}:
+            # With far more other lines than sectors, some choice of them would balance by chance.
+            outside = (min if first.shared else max)(len(x.lines) for x in axes) - (b - a)
+            is_paired = all(is_matched[a:b]) or (np.diff(kept[a:b], axis=0) > 0).all()
+            if b - a > max(a, 1) and outside <= max(2 * (b - a), _MANY) and is_paired:
+                yield kept[a:b]
+
+
+def _is_sum(axes: Axes, pair: tuple[int, int], parts: Pairs) -> bool:
+    """Whether either line of a pair adds up those of several others, where it has numbers."""
+    for n, axis in enumerate(axes if len(parts) > 1 else ()):
+        at = np.flatnonzero(np.nan_to_num(axis.values[pair[n]]))
+        whole = axis.sums(x[n] for x in parts)[at]
+        if len(at) and agrees(axis.values[pair[n], at], whole, len(parts), False, 2):
+            return True
+    return False
+
+
+def _repeats(rough: Reading, lines: Lines) -> Iterator[tuple[Lines, dict[str, Content]]]:
     """The sectors' lines, and more keys, for each thing that a second line for most sectors can be.
 
     It starts another table, or it is the imported part of the sector's product, or it is to be
@@ -184,14 +150,11 @@ def _repeats(
     """
     every = {}
     for axis, own in lines.items():
-        names = {axis.shared.get(k) for k in own}
-        again = [k for k in axis.data if axis.shared[k] in names]
-        if len(again) > 1.5 * len(names):
+        names = {axis.shared[k] for k in own if k in axis.shared}
+        if len(again := [k for k in axis.shared if axis.shared[k] in names]) > 1.5 * len(names):
             every[axis] = sorted({*own, *again})
-    later = {
-        axis: [axis.lines[k].at for k in own if k > lines[axis][-1]] for axis, own in every.items()
-    }
-    added: dict[str, Part] = {
+    later = {x: [x.lines[k].at for k in own if k > lines[x][-1]] for x, own in every.items()}
+    added: dict[str, Content] = {
         name: {"repeated": "add"} for name, _, x in rough.axes() if x in every
     }
     ends = {x: min(later.get(x) or [x.lines[-1].at + 1]) for _, _, x in rough.axes()}
@@ -212,74 +175,43 @@ def _repeats(
 
 def _sides(rough: Reading, name: str) -> list[Axis]:
     """A table's axes as the sheet has them: its rows, and then its columns."""
-    return sorted(
-        (rough.tables[name].rows, rough.tables[name].columns), key=lambda x: x.kind != "row"
-    )
+    return sorted((x for own, _, x in rough.axes() if own == name), key=lambda x: x.kind != "row")
 
 
-def _cells(axis: Axis) -> np.ndarray:
-    """The sheet's cells, with a row for each row, or each column, of an axis."""
-    return axis.grid.cells if (axis.kind == "row") != axis.grid.flipped else axis.grid.cells.T
+def _labels(
+    own: list[int], labels: list[LabelLine], matched: int | None, fixed: bool, serial: bool
+) -> Named:
+    """The codes of some lines, and where their names are: short and long labels that part them.
+
+    The codes are in the line that was `matched`. If that has the names and is not `fixed`, a line
+    of short labels is taken, though one of 1, 2, 3 only if `serial` numbers will do.
+    """
+    texts = {x: [x.names.get(k, "") for k in own] for x in labels}
+    count = {x: len({*texts[x]} - {""}) for x in labels}
+    size = {x: sum(map(len, texts[x])) / len(own) for x in labels}
+    codes = max(labels[::-1], key=lambda x: (x.index == matched, count[x]))
+    wordy = [x for x in labels if 2 * sum(any(map(str.isalpha, y)) for y in texts[x]) > len(own)]
+    names = max([codes, *(x for x in wordy if count[x] > 0.8 * count[codes])], key=size.__getitem__)
+    split = leading_codes(codes)
+    if (
+        names is codes
+        and 2 * len({split.names.get(k) for k in own} - {*texts[codes]}) > count[codes]
+    ):
+        return split, codes.index
+    short = [x for x in labels if count[x] == count[codes] and size[x] < min(8, size[codes])]
+    short = [x for x in short if serial or texts[x][:2] != ["1", "2"]]
+    codes = short[-1] if short and names is codes and not fixed else codes
+    return codes, None if names is codes else names.index
 
 
-def _part(
-    rough: Reading, name: str, lines: dict[Axis, list[int]], labels: dict[Axis, Extent]
-) -> Part:
+def _part(axes: list[Axis], lines: Lines, named: dict[Axis, Named], labels: Labels) -> Content:
     """The keys that state one table's shape, and leave out what is no sector within its block."""
     ignore, sides = [], []
-    for axis in (axes := _sides(rough, name)):
-        own = (
-            lines.get(axis)
-            or [k for k in axis.others if np.nan_to_num(axis.values[k]).any()]
-            or [0]
-        )
-        found = labels.get(axis) or _labels(axis, own, False)
-        sides.append(
-            Extent(
-                range(axis.lines[own[0]].at, axis.lines[own[-1]].at + 1), found.codes, found.names
-            )
-        )
-        ignore += [
-            axis.position(k) for k in range(own[0], own[-1] + 1) if k not in lines.get(axis, ())
-        ]
-    grid = axes[0].grid.transposed() if axes[0].grid.flipped else axes[0].grid
-    above = range(max(sides[1].codes - 2, 0), axes[0].lines[0].at)
-    levels = [i for i in above if (grid.kinds[i, sides[1].lines.start :] == TEXT).any()]
-    levels += [x for x in (sides[1].codes, sides[1].names) if x is not None]
-    shape = Shape(sides[0], sides[1], range(min(levels), max(levels) + 1))
-    return {**shape.settings(), "corners": shape.corners(grid), "ignore": ignore}
-
-
-def _labels(axis: Axis, lines: list[int], may_change: bool) -> Extent:
-    """Where some lines' codes and names are: of the labels that tell them apart, short and long.
-
-    The codes are the labels by which the table was found, unless those are long and `may_change`.
-    """
-    own, cells = [axis.lines[k] for k in lines], _cells(axis)
-    places = Counter(x.cell[(axis.kind == "row") != axis.grid.flipped] for x in own)
-    codes = max(places, key=places.__getitem__)
-    first = min([axis.across.lines[j].at for j in axis.across.data] or [codes + 1])
-    texts = {
-        j: [label(cells[x.at, j]) for x in own] for j in {codes, *range(max(first - 12, 0), first)}
-    }
-    count = len(set(texts[codes]))
-    size = {j: np.mean([*map(len, x)]) for j, x in texts.items() if len(set(x)) > 0.8 * count}
-    names = max(
-        (j for j in size if 2 * sum(any(map(str.isalpha, x)) for x in texts[j]) > len(own)),
-        key=lambda j: (size[j], j),
-        default=codes,
-    )
-    if (
-        size[names] <= size[codes]
-        and 2 * len({x[1] for x in map(CODED.fullmatch, texts[codes]) if x}) > count
-    ):
-        return Extent(range(0), codes, codes)
-    short = [
-        j
-        for j in size
-        if size[j] < 8 < 12 < size[codes]
-        and len({*texts[j]} - {""}) == count
-        and texts[j][:2] != ["1", "2"]
-    ]
-    codes = max(short) if short and may_change else codes
-    return Extent(range(0), codes, names if size[names] > size[codes] else None)
+    for axis in axes:
+        first, *_, last = sorted(2 * (lines.get(axis) or [0, len(axis.lines) - 1]))
+        span = range(axis.lines[first].at, axis.lines[last].at + 1)
+        sides.append(Extent(span, named[axis][0].index, named[axis][1]))
+        ignore += [axis.position(k) for k in range(first, last + 1) if k not in lines.get(axis, ())]
+    headings = labels[axes[1]]
+    shape = Shape(sides[0], sides[1], range(headings[0].index, headings[-1].index + 1))
+    return {**shape.settings(), "corners": shape.corners(axes[0].grid), "ignore": ignore}

@@ -90,7 +90,7 @@ terms:
     de: [arbeitnehmerentgelt, '\w*loe?hne', 'gehae?lter', 'sozialbeitrae?ge', '^arbeit$']
   # All of employees' pay, of which wages and social contributions are parts.
   compensation:
-    en: [compensation]
+    en: [compensation, '^co?e$']
     es: [remunerac]
     fr: [remuneration]
     de: [arbeitnehmerentgelt]

@@ -11,6 +11,8 @@ from sampipe.sam.tie_out import TieOut
 
 Status = Literal["sector", "stated", "total", "ignored", "unmentioned"]
 
+_DELIMITERS = {";": ", with semicolons between them.", "\t": ", with tabs between them."}
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -62,3 +64,8 @@ class Inspection:
     def draft_kind(self) -> str:
         """The setting that names the drafted file."""
         return "layout" if self.layout is not None else "accounts" if self.accounts else ""
+
+
+def size_of(grid: Grid) -> str:
+    rows, columns = (int(grid.filled.any(axis=axis).sum()) for axis in (1, 0))
+    return f"{rows:,} rows and {columns:,} columns{_DELIMITERS.get(grid.delimiter, '.')}"

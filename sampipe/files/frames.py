@@ -1,0 +1,70 @@
+"""Where a sheet's labels end and its numbers begin, whatever the labels say."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from sampipe.errors import InputError
+from sampipe.files.grid import NUMBER, TEXT, Grid
+from sampipe.files.headings import LabelLine
+from sampipe.files.numbers import plain
+from sampipe.files.table import Axis, Table, labelled_lines
+
+Labels = dict[Axis, list[LabelLine]]  # each line of labels of an axis, by the axis's own positions
+
+
+def rough_table(grid: Grid) -> tuple[Table, Labels]:
+    """All of a sheet's numbers as one table, and the lines that label its rows and its columns."""
+    headings, left = _frame(grid)
+    rows = [i for i in np.flatnonzero(grid.filled.any(axis=1)).tolist() if i > headings[-1]]
+    columns = np.flatnonzero(grid.filled[headings[0] :].any(axis=0)).tolist()
+    named, columns = [j for j in columns if j < left][-6:], [j for j in columns if j >= left]
+    sides = (grid, rows, named), (grid.transposed(), columns, headings)
+    lines = (labelled_lines(grid, y, z, LabelLine(z[-1], {}), x is not grid) for x, y, z in sides)
+    table = Table.of(grid, next(lines), next(lines), grid.numbers(rows, columns, strict=False))
+    return table, {
+        axis: [
+            LabelLine(j, {k: x for k, i in enumerate(at) if (x := own.label(i, j))}) for j in levels
+        ]
+        for axis, (own, at, levels) in zip((table.rows, table.columns), sides, strict=True)
+    }
+
+
+def _frame(grid: Grid) -> tuple[list[int], int]:
+    """The rows of headings, and the first column of numbers.
+
+    The numbers start after the column of words that has most of them before the next such column,
+    and under the first well-filled row of words or codes. Further codes are labels too.
+    """
+    numbers, words = grid.kinds == NUMBER, grid.kinds == TEXT
+    rows, width = numbers.sum(axis=1) > 1, numbers.shape[1]
+    variety = [len(set(grid.cells[rows & words[:, j], j])) for j in range(width)]
+    worded = np.flatnonzero(variety > np.maximum(numbers[rows].sum(axis=0), 0.3 * rows.sum()))
+    edges = sorted({int(grid.filled[rows].any(axis=0).argmax()), *worded.tolist()})
+    left = edges[np.add.reduceat(numbers[rows].sum(axis=0), edges).argmax()] + 1
+
+    def is_heading(i: int) -> bool:
+        texts, codes = (grid.cells[i, left:][x[i, left:]] for x in (words, numbers))
+        return len(set(texts)) > len(codes) or _are_codes(codes, grid.filled[i, :left].any())
+
+    counts = grid.filled[:, left:].sum(axis=1)
+    full = np.flatnonzero(counts >= max(2, 0.3 * counts.max())).tolist() or [len(counts)]
+    first = next(filter(is_heading, full[:8] if counts.max() > 1 else ()), full[0])
+    below = [i for i in np.flatnonzero(counts).tolist() if i > first]
+    data = next((i for i in below if numbers[i, left:].any() and not is_heading(i)), None)
+    if data is None:
+        raise InputError(f"{grid.source} has no table of numbers under a row of headings.")
+    while left + 1 < width and (
+        words[data:, left].sum() >= 5 * numbers[data:, left].sum()
+        or _are_codes(grid.cells[data:, left][numbers[data:, left]], grid.filled[:data, left].any())
+    ):
+        left += 1
+    above = [i for i in range(max(first - 2, 0), first) if words[i, left:].any()]
+    return [*above, first, *below[: below.index(data)]], left
+
+
+def _are_codes(cells: np.ndarray, is_named: bool | np.bool_) -> bool:
+    """Whether a line's numbers rise as codes do. If it has a name, a few may do so by chance."""
+    steps = np.diff([abs(plain(cell)) for cell in cells])
+    is_telling = len(steps) > 11 or not is_named or (len(steps) > 1 and (steps == 1).all())
+    return bool(len(steps) and is_telling and (steps > 0).mean() > 0.85)
