@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +10,17 @@ from numpy.typing import NDArray
 
 from sampipe.errors import amount, listing
 from sampipe.files import totals
-from sampipe.files.sheet import line_name
-from sampipe.files.table import Axis
 from sampipe.readers.cut_off import cut_off_lines
 from sampipe.readers.drafting.line_roles import TITLES, measure_named, role_labelled
 from sampipe.readers.layout import MEASURES, SUPPLY
+from sampipe.readers.likely_line import (
+    Suspect,
+    likely_line,
+    lines_of_entry,
+    suspect_lines,
+    unused_lines,
+    with_role,
+)
 from sampipe.readers.marking import Reading
 from sampipe.readers.proof import (
     NEAR_BALANCE,
@@ -32,7 +37,6 @@ from sampipe.sam.roles import FACTORS, GOODS, MARGINS, OUTSIDE, PRIVATE, PRODUCE
 from sampipe.sam.tie_out import PrintedTotal, TieOut
 
 Array = NDArray[np.float64]
-Suspect = tuple[Axis, list[int], Array]  # lines, and their sum at the figures that are off
 
 # For the accounts of each role: the check's title, and what to do if no one line explains a gap.
 _BALANCES = {
@@ -99,16 +103,16 @@ def _printed_totals(along: AxisTotals, weights: dict[int, Array]) -> list[Printe
                 found[k] = compared(k, measure, read := axis.sums(parts))
         if not found[k].agrees:
             at = along.printed(k)
-            suspects = [(axis, x, axis.sums(x)[at]) for x in _entries(reading, axis)]
+            suspects = [(axis, x, axis.sums(x)[at]) for x in suspect_lines(reading, axis)]
             for term in along.terms[len(along.own) :]:
                 suspects += [] if term.line is None else [(term.axis, [term.line], term.cells[at])]
             tried = [read, *map(along.expected, _likely_weights(along, k, measure))]
-            hint = _hint(reading, [axis.values[k, at] - x[at] for x in tried], suspects)
+            hint = likely_line(reading, [axis.values[k, at] - x[at] for x in tried], suspects)
             found[k] = replace(found[k], hint=hint)
     if any(total.hint for total in found.values()):  # that line may be what misplaced the others
         return list(found.values())
     for k, (measure, read, blamed) in misfits(along, adding_up).items():
-        lines = (_named(reading, x, _lines_of(reading, x, name)) for x, name in blamed[:3])
+        lines = (with_role(reading, x, lines_of_entry(reading, x, name)) for x, name in blamed[:3])
         hint = (
             f"By what the totals add up, the likely line is {'; or '.join(lines)}. If you mean "
             "that role, add `checked: true` to its entry."
@@ -128,47 +132,6 @@ def _likely_weights(along: AxisTotals, k: int, measure: str) -> Iterator[Array]:
         yield np.array([x[0] for x in allowed])
         summed = zip(along.weights(k, "sum"), allowed, strict=True)
         yield np.array([weight if weight in x else x[0] for weight, x in summed])
-
-
-def _unused(axis: Axis) -> list[int]:
-    return sorted({*axis.ignored, *axis.aside, *axis.others} - axis.totals.keys())
-
-
-def _lines_of(reading: Reading, axis: Axis, name: str) -> list[int]:
-    return [k for k, line in reading.stated[axis].items() if line.name == name]
-
-
-def _entries(reading: Reading, axis: Axis) -> list[list[int]]:
-    """What one slip can spoil: a line that is no sector or total, an entry, or a run left out."""
-    names = Counter(line.name for line in reading.stated[axis].values())
-    several = [_lines_of(reading, axis, name) for name, count in names.items() if count > 1]
-    unused = _unused(axis)
-    runs = np.split(unused, np.flatnonzero(np.diff(unused) > 1) + 1)
-    several += [run.tolist() for run in runs if len(run) > 1]
-    return [*([k] for k in (*reading.stated[axis], *unused)), *several]
-
-
-def _named(reading: Reading, axis: Axis, lines: list[int]) -> str:
-    """Such as "the row 'Wages' (cell A9), which has the role imports"."""
-    line = reading.stated[axis].get(lines[0])
-    what = f"has the role {line.role}" if line else "is left out"
-    if lines[1:]:
-        first, last = (axis.lines[lines[n]].at for n in (0, -1))
-        return f"each of the {line_name(axis.kind, first, last)}, which {what}"
-    return f"the {axis.kind} {axis.cite(lines[0])}, which {what}"
-
-
-def _hint(reading: Reading, gaps: list[Array], suspects: Iterable[Suspect]) -> str:
-    """A sentence on the line that explains most of a gap, if it is added, dropped or reversed."""
-    best, found = 0.2, ""
-    for axis, lines, cells in suspects:
-        is_stated = lines[0] in reading.stated[axis]
-        times = (1, -1, 2, -2) if is_stated else (1, -1)
-        left = min(np.abs(x - n * cells).sum() / np.abs(x).sum() for x in gaps for n in times)
-        if left < best:
-            advice = ": check its role and sign" if is_stated else ""
-            best, found = left, f"The likely line is {_named(reading, axis, lines)}{advice}."
-    return found
 
 
 def _contradicted_labels(along: AxisTotals) -> Iterator[PrintedTotal]:
@@ -224,7 +187,7 @@ def _foot(across: AxisTotals, k: int, feet: dict[int, Array]) -> tuple[float, fl
     for t, weights in feet.items():
         if abs(figure := axis.values[t, k]) > 0:
             own = sum(w * x.cells[k] for w, x in zip(weights, across.own, strict=False))
-            extra = [i for i in _unused(axis) if i < t and not across.printed(i)]
+            extra = [i for i in unused_lines(axis) if i < t and not across.printed(i)]
             sums = own + np.cumsum([0, *np.nan_to_num(axis.values[extra, k])])
             found += [(float(figure), float(x)) for x in (*sums, across.own[0].cells[k])]
     return min(found, key=lambda pair: abs(pair[0] - pair[1]), default=None)
@@ -251,7 +214,7 @@ def _balances(reading: Reading, ledger: Ledger, output: dict[str, float]) -> Ite
         total = compare((title, "", "table", ""), names, sales, costs, allowed)
         gap, hint = sales - costs, ""
         if total.off or np.count_nonzero(np.abs(gap) > 1e-6 * np.abs(sales)) > 1:
-            hint = _hint(reading, [gap], _suspects(reading, names, not total.off, gap))
+            hint = likely_line(reading, [gap], _suspects(reading, names, not total.off, gap))
         if hint and total.agrees:
             total = compare((title, "", "table", ""), names, sales, costs, 1e-6 * np.abs(sales))
         if total.agrees or hint or np.abs(gap).sum() > NEAR_BALANCE * np.abs(sales).sum():
@@ -276,16 +239,18 @@ def _whole_economy(
         sums.append(("Margins charged, against those earned", charged, earned, lines))
     if not reading.has_make and ledger.block(FACTORS, PRODUCERS).any():
         axis = reading.tables["supply"].columns
-        lines = [(axis, x, axis.sums(x)[axis.across.data].sum()) for x in _entries(reading, axis)]
+        lines = [
+            (axis, x, axis.sums(x)[axis.across.data].sum()) for x in suspect_lines(reading, axis)
+        ]
         costs = flows[:, ledger.at("activity")].sum()
         sums.append(("Products' output, against industries'", sum(output.values()), costs, lines))
     for title, one, other, suspects in sums:
         figures = np.array([[one], [other]])
-        hint = _hint(reading, [figures[0] - figures[1]], suspects) if one != other else ""
+        hint = likely_line(reading, [figures[0] - figures[1]], suspects) if one != other else ""
         # As with sales and costs, a small gap is for balancing unless it is just one line.
         is_line = any(np.allclose(np.abs(x), abs(one - other), 1e-3) for _, _, x in suspects)
         allowed = NEAR_BALANCE * (0.01 if is_line else 1) * figures.max()
-        allowed += allowance(figures[0], reading.use.rows, np.count_nonzero(flows))
+        allowed += allowance(figures[0], reading.use.rows, int(np.count_nonzero(flows)))
         total = compare((title, "", "table", ""), ["all"], figures[0], figures[1], allowed)
         if not total.agrees:
             yield replace(total, hint=hint or "Check the roles of the lines of supply.")
@@ -295,7 +260,7 @@ def _suspects(reading: Reading, accounts: list[str], exact: bool, gap: Array) ->
     """Each line that is no sector or total, with its cells for some accounts."""
     for table, part, axis in reading.axes():
         across = reading.accounts(table, "columns" if part == "rows" else "rows")
-        for lines in _entries(reading, axis):
+        for lines in suspect_lines(reading, axis):
             cells = by_account(np.nansum(axis.values[lines], axis=0), across, accounts)
             # A gap that rounding could explain is laid to a line only if it is just that line.
             if not exact or any(np.allclose(n * cells, gap) for n in (1, -1, 2, -2)):
