@@ -21,7 +21,9 @@ def rough_table(grid: Grid) -> tuple[Table, Labels]:
     named, columns = [j for j in columns if j < left][-6:], [j for j in columns if j >= left]
     sides = (grid, rows, named), (grid.transposed(), columns, headings)
     lines = (labelled_lines(grid, y, z, LabelLine(z[-1], {}), x is not grid) for x, y, z in sides)
-    table = Table.of(grid, next(lines), next(lines), grid.numbers(rows, columns, strict=False))
+    values = grid.numbers(rows, columns, strict=False)
+    values[~grid.filled[np.ix_(rows, columns)]] = np.nan
+    table = Table.of(grid, next(lines), next(lines), values)
     return table, {
         axis: [
             LabelLine(j, {k: x for k, i in enumerate(at) if (x := own.label(i, j))}) for j in levels

@@ -46,8 +46,8 @@ def with_role(reading: Reading, axis: Axis, lines: list[int]) -> str:
 
 def likely_line(reading: Reading, gaps: list[Array], suspects: Iterable[Suspect]) -> str:
     """A sentence on the line that explains most of a gap, if it is added, dropped or reversed."""
-    best, found = 0.2, ""
-    for axis, lines, cells in suspects:
+    best, found, gaps = 0.2, "", [x for x in gaps if x.any()]
+    for axis, lines, cells in suspects if gaps else ():
         is_stated = lines[0] in reading.stated[axis]
         times = (1, -1, 2, -2) if is_stated else (1, -1)
         left = min(np.abs(x - n * cells).sum() / np.abs(x).sum() for x in gaps for n in times)

@@ -280,8 +280,9 @@ def _pair(reading: Reading, first: Axis, second: Axis, by_code: Callable[..., No
         return
     names = [_distinct(axis, lines) for axis, lines in zip(axes, inside, strict=True)]
     if len(names[0]) != len(names[1]):  # headings, and empty lines that only one axis has
+        both = set(names[0]) & set(names[1])
         inside = [
-            [k for k in lines if k in axis.shared or np.nan_to_num(axis.values[k]).any()]
+            [k for k in lines if axis.shared.get(k) in both or np.nan_to_num(axis.values[k]).any()]
             for axis, lines in zip(axes, inside, strict=True)
         ]
         names = [_distinct(axis, lines) for axis, lines in zip(axes, inside, strict=True)]

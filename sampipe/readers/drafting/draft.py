@@ -109,25 +109,20 @@ def _likeliest(grids: Mapping[str, Grid], places: Mapping[str, Content]) -> list
 def _is_sound(draft: Draft) -> bool:
     """Whether the first and the last industry are like industries, since other lines balance too.
 
-    Wages can equal households' spending, but households add no value. Taxes can have a column in
-    a supply and in a use table, but they buy no inputs.
+    Wages can equal households' spending, and a supply and a use table can both have total supply,
+    but such columns add no value. In a table that has no value added, the labels must agree.
     """
     twins, columns = draft.reading.pairs[-1][0], draft.reading.use.columns
     costs = [x for x in draft.choice.counted if x.axis is columns.across]
     costs = [x for x in costs if x.role in (*FACTORS, "value_added")] or costs
     for name, k in [*columns.named.items()][:: max(len(columns.named) - 1, 1)]:
-        one, other, cells = (
-            twins.lines[twins.named[name]],
-            columns.lines[k],
-            np.nan_to_num(columns.values[k]),
-        )
+        one, other = twins.lines[twins.named[name]], columns.lines[k]
+        cells, is_alike = np.nan_to_num(columns.values[k]), shapes.are_alike(one, other)
         is_bare = not (line_roles.worded(one) and line_roles.worded(other))
-        if shapes.are_alike(one, other) or (is_bare and not costs) or not cells.any():
-            if line_roles.reads_as_other(other) and not cells[[*columns.across.shared]].any():
-                return False
-        elif not (
-            cells[[x.k for x in costs]].any() and (draft.choice.is_closed or one.name == other.name)
-        ):
+        is_named = is_alike or (one.name == other.name and (is_bare or bool(costs)))
+        is_empty = np.abs(cells).sum() <= 1e-7 * np.nansum(np.abs(columns.values))
+        adds_value = is_empty or cells[[x.k for x in costs]].any()
+        if not (adds_value and (is_named or draft.choice.is_closed) if costs else is_named):
             return False
     return bool(columns.named and columns.across.named)
 

@@ -147,7 +147,9 @@ def _named(line: TableLine, side: Side) -> str:
         return "exports" if side == "columns" else "imports"
     if role and role != "enterprise" and (role in TAXES or (role in FACTORS) == (side == "rows")):
         return role
-    above = vocabulary.terms(line.group) or vocabulary.terms(line.section) & {"foreign"}
+    above = vocabulary.terms(line.group * bool(line.own)) or vocabulary.terms(line.section) & {
+        "foreign"
+    }
     role = _from_terms(above, side) or ""
     is_trade = role == "imports" and ("trade_detail" in speaks_of(line) or "foreign" in above)
     return role if role in _INHERITED or is_trade or "fixed" in above else ""

@@ -33,7 +33,7 @@ _COSTS = {
     "adds up others, and has a role": (np.inf, 3, 0),  # better than parts that have none
     "may be part of another": (2, 0.1, 0),  # such as wages within employees' pay
     "unknown": (1.2, 0.5, 0),
-    "below output": (6, 0, 4),
+    "workings": (6, 0, 4),
     "all of value added": (np.inf, 0, 0.5),
     "total": (np.inf, 0, 3),
     "no payment": (np.inf, 0, 8),
@@ -146,6 +146,8 @@ def choose_lines(reading: Reading) -> LineChoice:
             balances = (gaps <= 0.05 * flows + 1e-5 * size).tolist()
             choice.gap = max(choice.gap, float(gaps.sum()) / size)
             choice.is_closed &= all(balances[:1] + balances[-1:]) and choice.gap < NEAR_BALANCE / 2
+    # With output taken for a sector, a table nearly balances though hardly any other line counts.
+    choice.is_closed &= sum(np.abs(x.effect).sum() for x in choice.counted) > 0.1 * size
     choice.lines += _final_only(reading, choice)
     return choice
 
@@ -187,6 +189,12 @@ def _open_lines(
         is_output = line_roles.measure_named(labels) == "output" and (
             side != "supply" or reading.has_make
         )
+        # Checks and coefficients are tiny, and some choice of them would close what rounding left.
+        is_tiny = not named and np.abs(own).sum() < 1e-3 * size
+        is_tiny &= np.abs(own).max() < 1 or not line_roles.worded(labels)
+        is_idle = not named and (
+            _is_numbering(axis, k) or (is_tiny and not line_roles.worded(labels))
+        )
         earlier = [x for x in found if x.kind not in ("copy", "no payment")]
         twins = (cells[x.k] for x in earlier if x.usual == usual and (x.role or not role))
         if (
@@ -195,10 +203,10 @@ def _open_lines(
             or not axis.shared.keys().isdisjoint(sums.get(k, ()))
         ):
             line.kind = "no payment"
-        elif _is_no_flow(axis, k, own / size) or any(np.allclose(x, own, 1e-6, 0) for x in twins):
+        elif is_idle or any(np.allclose(x, own, 1e-6, 0) for x in twins):
             line.kind = "copy"
-        elif is_below:
-            line.kind = "below output"
+        elif is_below or is_tiny:
+            line.kind = "workings"
         elif (
             k in wholes
             and k not in plain
@@ -215,12 +223,12 @@ def _open_lines(
     return found
 
 
-def _is_no_flow(axis: Axis, k: int, shares: Array) -> bool:
-    """Whether a line only numbers the sectors, or is a nameless check that would close the gaps."""
-    cells = axis.values[k, sorted(axis.across.shared)]
-    is_count = k < min(axis.shared, default=0) and len(cells) > 2 and not (cells % 1).any()
-    is_check = not line_roles.worded(axis.lines[k]) and np.abs(shares).sum() < 1e-4
-    return bool(is_check or (is_count and (np.diff(cells) >= 0).all()))
+def _is_numbering(axis: Axis, k: int) -> bool:
+    """Whether a line only has the sectors' codes, serial numbers or year."""
+    cells = np.abs(axis.values[k, sorted(axis.across.shared)])
+    steps, is_first = np.diff(cells), k < min(axis.shared, default=0)
+    is_count = len(steps) > 1 and (steps >= 0).all() and (is_first or np.median(steps) <= 1)
+    return bool(is_count and not (cells % 1).any())
 
 
 def _kind(role: str, is_part: bool, is_total: bool) -> str:

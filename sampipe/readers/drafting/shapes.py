@@ -79,7 +79,7 @@ def _align(axes: Axes, labels: Labels, codes: dict[Axis, int]) -> Pairs:
     found = [(match.first, match.second)[n] if match else LabelLine(0, {}) for n in (0, 1)]
     shared = [{k: x for k, x in line.keys.items() if match and x in match.keys} for line in found]
     # A few names at the far end, such as Total and Imports, say nothing about the sectors.
-    if not match or min(map(bisect_left, filled, map(min, shared))) >= len(match.keys):
+    if not match or max(min(map(bisect_left, filled, map(min, shared))), 1) >= len(match.keys):
         shared = [{}, {}]
     for axis, line, own in zip(axes, found, shared, strict=True):
         if axis not in codes:
@@ -89,6 +89,8 @@ def _align(axes: Axes, labels: Labels, codes: dict[Axis, int]) -> Pairs:
                 axis.lines[k].name = line.names[k]
     at = [{name: k for k, name in reversed(own.items())} for own in shared]
     pairs = sorted((i, at[1][name]) for name, i in at[0].items())
+    # Headings and footnotes can match too, but have no numbers.
+    pairs = [x for x in pairs if not all(np.isnan(axes[n].values[x[n]]).all() for n in (0, 1))]
     for before, after in pairwise([(-1, -1), *pairs, tuple(len(x.lines) for x in axes)]):
         step = -1 if pairs and after == pairs[0] else 1  # those before any match count back from it
         gaps = ([k for k in filled[n] if before[n] < k < after[n]][::step] for n in (0, 1))
@@ -121,9 +123,10 @@ def _runs(axes: Axes, pairs: Pairs, is_paying: bool) -> Iterator[Pairs]:
     extents = np.cumsum(filled - 0.6, axis=0).argmax(axis=0)[-3 * _FEW :] + 1
     ends.update(extents[2 * extents > np.median(extents)] if is_paying else ())
     ends = {n for n in ends if sum(is_alike[n:]) < n and sum(is_matched[n:]) < _MANY / 2}
-    for a in {0, [*is_matched, True].index(True), *(n for n in apart if n <= _FEW)}:
+    stop = len(kept)
+    for a in sorted({0, [*is_matched, True].index(True), *(n for n in apart if n <= _FEW)}):
         sums = (x for x in pairs if _is_sum(axes, x, kept[a : bisect_left(kept, x)]))
-        stop = bisect_left(kept, next(sums, (len(first.lines), 0)))
+        stop = min(stop, bisect_left(kept, next(sums, (len(first.lines), 0))))
         for b in {min(end, stop) for end in ends}:
             # With far more other lines than sectors, some choice of them would balance by chance.
             outside = (min if first.shared else max)(len(x.lines) for x in axes) - (b - a)
@@ -199,7 +202,9 @@ def _labels(
     ):
         return split, codes.index
     short = [x for x in labels if count[x] == count[codes] and size[x] < min(8, size[codes])]
-    short = [x for x in short if serial or texts[x][:2] != ["1", "2"]]
+    short = [
+        x for x in short if serial or texts[x][:2] != ["1", "2"] or {*x.names} - {*codes.names}
+    ]
     codes = short[-1] if short and names is codes and not fixed else codes
     return codes, None if names is codes else names.index
 
