@@ -7,8 +7,9 @@ import numpy as np
 from sampipe.errors import InputError
 from sampipe.files.grid import NUMBER, TEXT, Grid
 from sampipe.files.headings import LabelLine
-from sampipe.files.numbers import plain
+from sampipe.files.numbers import readings
 from sampipe.files.table import Axis, Table, labelled_lines
+from sampipe.files.text import label
 
 Labels = dict[Axis, list[LabelLine]]  # each line of labels of an axis, by the axis's own positions
 
@@ -19,17 +20,16 @@ def rough_table(grid: Grid) -> tuple[Table, Labels]:
     rows = [i for i in np.flatnonzero(grid.filled.any(axis=1)).tolist() if i > headings[-1]]
     columns = np.flatnonzero(grid.filled[headings[0] :].any(axis=0)).tolist()
     named, columns = [j for j in columns if j < left][-6:], [j for j in columns if j >= left]
-    sides = (grid, rows, named), (grid.transposed(), columns, headings)
-    lines = (labelled_lines(grid, y, z, LabelLine(z[-1], {}), x is not grid) for x, y, z in sides)
+    sides, labels = [], []
+    for own, at, levels in ((grid, rows, named or [0]), (grid.transposed(), columns, headings)):
+        texts = ({k: x for k, i in enumerate(at) if (x := own.label(i, j))} for j in levels)
+        labels.append(list(map(LabelLine, levels, texts)))
+        main = max(labels[-1], key=lambda x: len({*x.names.values()}))
+        sides.append(labelled_lines(grid, at, levels, LabelLine(main.index, {}), own is not grid))
     values = grid.numbers(rows, columns, strict=False)
     values[~grid.filled[np.ix_(rows, columns)]] = np.nan
-    table = Table.of(grid, next(lines), next(lines), values)
-    return table, {
-        axis: [
-            LabelLine(j, {k: x for k, i in enumerate(at) if (x := own.label(i, j))}) for j in levels
-        ]
-        for axis, (own, at, levels) in zip((table.rows, table.columns), sides, strict=True)
-    }
+    table = Table.of(grid, sides[0], sides[1], values)
+    return table, {table.rows: labels[0], table.columns: labels[1]}
 
 
 def _frame(grid: Grid) -> tuple[list[int], int]:
@@ -67,6 +67,6 @@ def _frame(grid: Grid) -> tuple[list[int], int]:
 
 def _are_codes(cells: np.ndarray, is_named: bool | np.bool_) -> bool:
     """Whether a line's numbers rise as codes do. If it has a name, a few may do so by chance."""
-    steps = np.diff([abs(plain(cell)) for cell in cells])
+    steps = np.diff([abs(readings(label(cell))[0]) for cell in cells])
     is_telling = len(steps) > 11 or not is_named or (len(steps) > 1 and (steps == 1).all())
     return bool(len(steps) and is_telling and (steps > 0).mean() > 0.85)

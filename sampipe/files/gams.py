@@ -11,6 +11,7 @@ from sampipe.errors import InputError
 from sampipe.files.delimited import check_shape
 
 _START = re.compile(r"\s*table\s+([a-z]\w*)\s*(\([\w* ]+(,[\w* ]+)+\))?", re.IGNORECASE)
+_STATEMENT = re.compile(r"(?i)\s*(parameter|scalar|set|variable|equation)s?(?!\S|.*\s-?[\d.]+\s*$)")
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
 _DELIMITED = re.compile(r",.*,|;.*;")
 
@@ -45,6 +46,8 @@ def table_texts(text: str) -> dict[str, list[NumberedLine]]:
         if start := _START.match(line):
             current = tables.setdefault(start.group(1), [])
             declared |= bool(start.group(2)) or "\t" not in text
+        elif _STATEMENT.match(line) and current:  # a keyword ends a table, as a semicolon does
+            current = None
         elif current is not None:
             if not commas and len(current) < 8 and _DELIMITED.search(re.sub(r"'[^']*'", "", line)):
                 return {}  # a CSV file whose title begins with "Table"

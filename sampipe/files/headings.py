@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def plain_match(grid: Grid) -> NameMatch | None:
 
 
 def best_match(
-    firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool
+    firsts: list[LabelLine], seconds: list[LabelLine], *, crossing: bool
 ) -> NameMatch | None:
     """The two lines of labels that share most names. Codes win over descriptions that do too.
 
@@ -143,9 +144,9 @@ def best_match(
 
 
 def _leading_codes(line: LabelLine) -> LabelLine | None:
-    codes = {k: found[1] for k, name in line.names.items() if (found := CODED.fullmatch(name))}
+    codes = dict(leading_codes(line).names.items() - line.names.items())
     is_coded = len(set(codes.values())) > max(2, len(line.names) / 3)
-    return LabelLine(line.index, codes) if is_coded else None
+    return LabelLine(line.index, dict(sorted(codes.items()))) if is_coded else None
 
 
 def leading_codes(line: LabelLine) -> LabelLine:
@@ -154,14 +155,21 @@ def leading_codes(line: LabelLine) -> LabelLine:
     return LabelLine(line.index, line.names | codes)
 
 
+def matches(
+    firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool = False
+) -> list[NameMatch]:
+    """Each two lines that have names in common."""
+    pairs = (
+        x
+        for x in product(firsts, seconds)
+        if not {*x[0].keys.values()}.isdisjoint(x[1].keys.values())
+    )
+    return [match for pair in pairs if (match := _match(*pair, crossing)).keys]
+
+
 def _best(firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool) -> NameMatch | None:
-    found = [
-        _match(first, second, crossing)
-        for first in firsts
-        for second in seconds
-        if not set(first.keys.values()).isdisjoint(second.keys.values())
-    ]
-    found = [match for match in found if match.keys]
+    """The best match among lines that may be labels, but may also be data."""
+    found = matches(firsts, seconds, crossing)
     worded = max((m for m in found if not m.numeric), key=lambda m: len(m.keys), default=None)
 
     def could_be_codes(match: NameMatch) -> bool:
@@ -189,6 +197,11 @@ def _best(firsts: list[LabelLine], seconds: list[LabelLine], crossing: bool) -> 
     # Under a small table's headings 1, 2, 3, a few numbers in common are chance.
     if counted := next((match for match in found if match.counts_up), None):
         found = [m for m in found if m.words > 1 or len(m.keys) > 5 or not m.beyond(counted)]
+    return preferred(found, crossing)
+
+
+def preferred(found: list[NameMatch], crossing: bool = False) -> NameMatch | None:
+    """Of the matches with nearly the most names, that with the shortest, but for 1, 2, 3."""
     if not found:
         return None
     best = max(found, key=lambda match: len(match.keys))

@@ -122,9 +122,8 @@ class Axis:
             names.sort(key=lambda name: name != line.name)
         if line.group not in self.named:
             names += [f"{line.group} {text}".strip() for text in names]
-        names = [name for name in names if name and not name.isdecimal()] + [line.name] * bool(
-            line.name
-        )
+        names = [x for x in names if x and not x.strip("()").isdecimal()]
+        names += [line.name] * bool(line.name)
         return next((name for name in names if self.find(name) == [k]), self.position(k))
 
 
@@ -198,7 +197,8 @@ def labelled_lines(
         lower = [other for other in levels if other > level]
         if n + 1 == len(lines) or not any(text(lines[n], other) for other in lower):
             return False
-        goes_on = text(lines[n + 1], level) in ("", text(lines[n], level))
+        upper = (x for x in levels if x <= level)
+        goes_on = all(text(lines[n + 1], x) in ("", text(lines[n], x)) for x in upper)
         came = n > 0 and text(lines[n - 1], level) == text(lines[n], level)
         return came or (goes_on and any(text(lines[n + 1], other) for other in lower))
 

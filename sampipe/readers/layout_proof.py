@@ -165,23 +165,25 @@ def _line_totals(
     """Each final use, imports, and each part of value added, against its total in the table."""
     axis = along.axis
     feet = {t: w for t, w in weights.items() if w[0]}  # the totals that include the sectors' lines
-    printed: dict[str, dict[int, tuple[float, float]]] = {}
+    printed: dict[str, dict[int, tuple[float, float, bool]]] = {}
     for k, line in along.reading.stated[axis].items():
         is_own = line.role in TITLES and axis.lines[k].name not in axis.named
         if is_own and (foot := _foot(across, k, feet)):
             printed.setdefault(TITLES[line.role], {})[k] = foot
     for title, lines in printed.items():
-        figures, read = np.array(list(lines.values())).T
+        figures, read, adjusted = np.array(list(lines.values())).T
+        title += ", once the adjustments that are left out are added" * bool(adjusted.any())
         names = [line_label(axis, k) or axis.position(k) for k in lines]
         about = title, listing(names, 3, "; "), along.table, listing(map(axis.position, lines), 3)
         yield compare(about, names, figures, read, allowance(figures, axis, len(axis.across.data)))
 
 
-def _foot(across: AxisTotals, k: int, feet: dict[int, Array]) -> tuple[float, float] | None:
+def _foot(across: AxisTotals, k: int, feet: dict[int, Array]) -> tuple[float, float, bool] | None:
     """The total that the table prints for line k, and the same cells' sum, if it prints one.
 
     Corners of tables are irregular, so of several totals the one that agrees best is taken. It may
-    include adjustments that have no numbers for sectors, such as purchases abroad.
+    include adjustments that have no numbers for sectors, such as purchases abroad, and the last
+    value says whether it does.
     """
     axis, found = across.axis, []
     for t, weights in feet.items():
@@ -189,15 +191,17 @@ def _foot(across: AxisTotals, k: int, feet: dict[int, Array]) -> tuple[float, fl
             own = sum(w * x.cells[k] for w, x in zip(weights, across.own, strict=False))
             extra = [i for i in unused_lines(axis) if i < t and not across.printed(i)]
             sums = own + np.cumsum([0, *np.nan_to_num(axis.values[extra, k])])
-            found += [(float(figure), float(x)) for x in (*sums, across.own[0].cells[k])]
-    return min(found, key=lambda pair: abs(pair[0] - pair[1]), default=None)
+            found += [(float(figure), float(x), bool(x != own)) for x in sums]
+            found.append((float(figure), float(across.own[0].cells[k]), False))
+    return min(found, key=lambda x: (round(abs(x[0] - x[1]), 6), x[2]), default=None)
 
 
 def balanced_roles(reading: Reading, ledger: Ledger) -> list[str]:
     """The roles whose accounts the tables balance by themselves, with nothing assumed."""
     is_whole = ledger.block((*FACTORS, *PRIVATE), PRODUCERS).any()
     if reading.is_symmetric:
-        return ["sector"] if is_whole else []
+        # With neither value added nor households, this is no input-output table.
+        return ["sector"] if is_whole or not ledger.block(GOODS, PRIVATE).any() else []
     return ["commodity", "activity"] if is_whole and reading.has_make else ["commodity"]
 
 

@@ -69,7 +69,7 @@ def of_file(path: Path) -> Publisher | None:
 def of_grid(grid: Grid) -> Publisher | None:
     if found := intercountry.find_labels(grid):
         return _of_the_world(found[2])
-    return _marked("\n".join(" ".join(map(label, row)) for row in grid.cells[:10]))
+    return _marked("\n".join(" | ".join(map(label, row)) for row in grid.cells[:10]))
 
 
 def of_workbook(path: Path) -> Publisher | None:

@@ -192,7 +192,8 @@ def _doubtful(reading: Reading, term: TotalTerm) -> EntryKey | None:
     side, words = "supply" if table == "supply" else side, speaks_of(line)
     said = role_labelled(line, side)
     is_open = "either" in words or words >= {"government", "investment"}
-    is_borne_out = said == role or (is_open and term.group == "final")
+    is_vague = said == "activity_tax" and "production" not in words  # as a row called Taxes is
+    is_borne_out = (said == role and not is_vague) or (is_open and term.group == "final")
     return None if entry.checked or is_borne_out else (term.axis, name)
 
 

@@ -246,6 +246,10 @@ def test_gams_tables(tmp_path):
     assert sam.roles == ("capital", "labor", "sector", "sector", "household")
     remarks = "$eolcom #\n" + GAMS.replace("     12\n", "     12  # revised; was 11, 10, 9\n")
     same(read(tmp_path, remarks), sam.to_frame())
+    same(
+        read(tmp_path, GAMS.replace(";", "\nparameters\n  p(u) prices, in 2020 dollars;")),
+        sam.to_frame(),
+    )
     commas = "Table SAM(u,v)\n$onDelim\n" + sam.to_frame().to_csv() + "$offDelim\n;\n"
     same(read(tmp_path, commas), sam.to_frame())
     same(read(tmp_path, "Table A of flows\nMillions\n" + sam.to_frame().to_csv()), sam.to_frame())

@@ -127,3 +127,61 @@ def test_a_use_table_given_before_a_supply_table_with_no_make_matrix():
     folder = reference("cases/supply-without-make-matrix")
     with pytest.raises(sp.InputError, match="Give the supply table first"):
         inspect_pair(folder / "use.csv", folder / "supply.csv", (None, None))
+
+
+SMALL = [["", "a", "b", "Households", "Exports"], ["a", 10, 30, 40, 20], ["b", 20, 50, 90, 40]]
+
+
+@pytest.mark.parametrize(
+    ("label", "paid", "role"),
+    [
+        ("Taxes on production and products", 15, "sales_tax"),
+        ("Net taxes", 15, "sales_tax"),
+        ("Net taxes", "", "activity_tax"),
+        ("Non-product taxes less subsidies", "", "activity_tax"),
+        ("Custom duties", 15, "import_tax"),
+    ],
+)
+def test_a_tax_that_final_buyers_pay_is_on_products(saved, label, paid, role):
+    found = inspect(saved([*SMALL, [label, 3, 7, paid], ["Wages", 67, 113]]))
+    assert (found.layout["rows"][label], found.gdp) == (role, 190 + (paid or 0))
+
+
+def test_the_parts_of_value_added_may_stand_below_output(saved):
+    parts = [["Compensation of employees", 40, 70], ["Operating surplus", 30, 50]]
+    layout = inspect(saved([*SMALL, ["Value added", 70, 120], ["Output", 100, 200], *parts])).layout
+    assert list(layout["rows"].values()) == ["labor", "capital"]
+
+
+def test_a_total_whose_code_is_a_tax_in_french_does_not_replace_its_parts(saved):
+    rows = [["劳动者报酬", 40, 70], ["营业盈余", 30, 50], ["TVA", 70, 120]]
+    assert inspect(saved([*SMALL, *rows])).unknown == ["劳动者报酬", "营业盈余"]
+
+
+def test_a_table_with_no_value_added_is_no_faulty_sam(saved):
+    assert inspect(saved(SMALL)).gdp == 190
+
+
+def test_a_supply_table_alone_is_not_said_to_agree(saved):
+    file = saved(
+        [["", "a", "b", "Imports", "Total"], ["a", 100, 5, 20, 125], ["b", 10, 200, 60, 270]]
+    )
+    with pytest.raises(sp.InputError, match="needs its use table"):
+        inspect(file)
+    with pytest.warns(sp.SampipeWarning, match="sales, against its costs"):
+        sp.read_io(file, {"columns": {"Imports": "imports"}})
+
+
+def test_dots_between_numbers_are_not_implans(saved):
+    rows = [["", 1, 2, "Households"], [1, ".", 17.5, 30], [2, 4, 6, 40], ["Wages", 43.5, 26.5]]
+    assert inspect(saved(rows)).kind == "io"
+
+
+def test_adjustments_that_a_total_needs_are_named_in_the_tie_out(saved):
+    rows = [
+        ["Purchases by visitors", "", "", -9, 9],
+        ["Wages", 70, 120],
+        ["Output", 100, 200, 121, 69],
+    ]
+    titles = [total.title for total in inspect(saved([*SMALL, *rows])).tie_out.totals]
+    assert "Exports, once the adjustments that are left out are added" in titles

@@ -261,6 +261,13 @@ def test_a_domestic_and_an_imported_row_for_each_code(tmp_path, text):
         sp.read_io(tmp_path / "t.csv", layout | {"repeated": None})
 
 
+def test_imported_rows_under_a_heading_in_another_language(tmp_path):
+    (tmp_path / "t.csv").write_text(f"{HEAD}Kotimaiset\n{HOME}Tuonti\n{FOREIGN}{COSTS}")
+    layout = inspect(tmp_path / "t.csv").layout
+    assert layout["rows"]["rows 7:9"] == "imports"
+    assert sp.read_io(tmp_path / "t.csv", layout).gdp("spending") == 303
+
+
 def test_codes_that_come_once_for_each_kind_of_owner_are_added_up(tmp_path):
     (tmp_path / "t.csv").write_text(
         ",a,b,a,b,Households\na,1,2,3,4,30\nb,5,6,7,8,24\na,2,0,1,3,54\nb,4,1,0,2,63\n"

@@ -120,6 +120,7 @@ def _is_sound(draft: Draft) -> bool:
         cells, is_alike = np.nan_to_num(columns.values[k]), shapes.are_alike(one, other)
         is_bare = not (line_roles.worded(one) and line_roles.worded(other))
         is_named = is_alike or (one.name == other.name and (is_bare or bool(costs)))
+        is_named |= not costs and k == min(columns.shared)
         is_empty = np.abs(cells).sum() <= 1e-7 * np.nansum(np.abs(columns.values))
         adds_value = is_empty or cells[[x.k for x in costs]].any()
         if not (adds_value and (is_named or draft.choice.is_closed) if costs else is_named):

@@ -17,10 +17,11 @@ from sampipe.files.text import Spellings, label
 from sampipe.files.workbook import SeveralSheetsError
 from sampipe.readers import publishers
 from sampipe.readers.drafting.draft import Draft, write_down
-from sampipe.readers.drafting.lines import FAR_FROM_BALANCE, NEAR_BALANCE
+from sampipe.readers.drafting.lines import FAR_FROM_BALANCE
 from sampipe.readers.drafting.pairs import draft_pair, find_pair
 from sampipe.readers.drafting.tables import inspect_draft, inspect_table
 from sampipe.readers.layout import TableLayout
+from sampipe.readers.proof import NEAR_BALANCE
 from sampipe.readers.sam import only_sam_sheet
 from sampipe.readers.trial.attempt import grids_of, try_layout
 from sampipe.readers.trial.content import Content, part_of
@@ -140,7 +141,8 @@ def _workbook(path: Path, year: int | None) -> Inspection:
                 return result
             if (gap := result.gap) < FAR_FROM_BALANCE and (result.lines or not result.error):
                 results[f"--sheet {name}"], sheets[name] = result, " ".join(result.found[0:3:2])
-                rest = [x for x in rest if x[0] is not grid or gap >= NEAR_BALANCE]
+                is_whole = gap < NEAR_BALANCE and result.gdp
+                rest = [x for x in rest if not (is_whole and x[0] is grid)]
     if pair := find_pair(rest):
         parts = {part_of(pair.content, x)["sheet"]: x.replace("_", "-") for x in pair.grids}
         flags = " ".join(f"--{x}-sheet '{y}'" for y, x in parts.items()).replace("supply-", "", 1)

@@ -45,8 +45,8 @@ def speaks_of(line: TableLine) -> set[str]:
 
 
 def worded(line: TableLine) -> set[str]:
-    """The keys of a line's own labels that are more than numbers."""
-    return {key(text) for text in line.own if any(map(str.isalpha, text))}
+    """The keys of a line's name and its description, where those are more than numbers."""
+    return {key(text) for text in (line.name, line.description) if any(map(str.isalpha, text))}
 
 
 def reads_as_total(line: TableLine) -> bool:
@@ -54,11 +54,6 @@ def reads_as_total(line: TableLine) -> bool:
     summary = terms & {"value_added", "output", "final_demand"}
     role = terms & {*TAX_TERMS, *_BUYERS, "capital", "labor"}
     return any(map(says_total, line.own)) or bool(summary and not role)
-
-
-def reads_as_other(line: TableLine) -> bool:
-    """Whether a line's words are those of one that stands beside the sectors in both axes."""
-    return reads_as_total(line) or bool(speaks_of(line) & {"imports", "tax"})
 
 
 def measure_named(line: TableLine) -> str:
@@ -194,7 +189,7 @@ def _fits(role: str, cells: Array, size: float) -> bool:
     """Whether a line's numbers could be those of its role."""
     net, gross = float(cells.sum()), float(np.abs(cells).sum())
     if role in TAXES:
-        return abs(net) < size
+        return abs(net) < 0.3 * size
     if role in ("margin", "stock_change", "imports"):
         return role != "margin" or net > -0.5 * gross
     return net > (0.8 if role in ("labor", "land", "household", "output") else 0.0) * gross

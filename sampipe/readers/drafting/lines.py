@@ -13,18 +13,25 @@ from sampipe.files.signs import best_signs
 from sampipe.files.sums import last_digit
 from sampipe.files.table import Axis
 from sampipe.readers.drafting import line_roles
-from sampipe.readers.drafting.line_roles import Side, reads_as_memo, reads_as_total, speaks_of
+from sampipe.readers.drafting.line_roles import (
+    Side,
+    reads_as_memo,
+    reads_as_total,
+    speaks_of,
+    worded,
+)
 from sampipe.readers.layout import SUPPLY
 from sampipe.readers.layout_proof import by_account
 from sampipe.readers.marking import Reading
 from sampipe.readers.posting import is_reversed, post
+from sampipe.readers.proof import NEAR_BALANCE
 from sampipe.sam.roles import FACTORS, PRODUCT_TAXES, TAXES
 
 Array = NDArray[np.float64]
 
-# Gaps between sales and costs, as shares of what sectors buy from and sell to each other. Beyond
-# the second, a table holds coefficients or multipliers, or is a use table without its supply table.
-NEAR_BALANCE, FAR_FROM_BALANCE = 0.02, 0.2
+# A gap between sales and costs, as a share of what sectors buy from and sell to each other. Beyond
+# it, a table holds coefficients or multipliers, or is a use table without its supply table.
+FAR_FROM_BALANCE = 0.2
 
 # How unlikely it is (as in `best_signs`) that a line is subtracted, left out or counted.
 _COSTS = {
@@ -66,14 +73,14 @@ class GuessedLine:
 
 @dataclass
 class LineChoice:
-    """Every line with numbers for the sectors, and the gap left, as a share of their purchases.
-
-    The table `is_closed` if that is small, and the first and the last sector balance too.
-    """
+    """Every line with numbers for the sectors, and the gap left, as a share of their purchases."""
 
     lines: list[GuessedLine] = field(default_factory=list)
     gap: float = 0.0
-    is_closed: bool = True
+
+    @property
+    def is_closed(self) -> bool:
+        return self.gap < NEAR_BALANCE / 2
 
     @property
     def counted(self) -> list[GuessedLine]:
@@ -107,7 +114,8 @@ class LineChoice:
         labor = (x for x in self.lines if x.role == "labor" and x.side == "rows" and whole)
         pay = [x for x in labor if speaks_of(x.axis.lines[x.k]) & {"compensation", "wages"}]
         line = min(pay, key=lambda x: x.effect.sum(), default=None)
-        is_part = line and not {*FACTORS, ""} & self.roles and 0.1 < line.effect.sum() / whole < 1
+        is_divided = any(x.role in ("", *FACTORS) and x.side == "rows" for x in self.counted)
+        is_part = line and not is_divided and 0.1 < line.effect.sum() / whole < 1
         return line if is_part else None
 
 
@@ -142,12 +150,15 @@ def choose_lines(reading: Reading) -> LineChoice:
             )
         is_paid = any(x.sign and x.role in ("", "value_added", *FACTORS) for x in lines)
         if role != "activity" or (reading.has_make and is_paid):
-            flows = np.abs(sales) + np.abs(costs) + np.abs(signs) @ np.abs(effects)
-            balances = (gaps <= 0.05 * flows + 1e-5 * size).tolist()
             choice.gap = max(choice.gap, float(gaps.sum()) / size)
-            choice.is_closed &= all(balances[:1] + balances[-1:]) and choice.gap < NEAR_BALANCE / 2
-    # With output taken for a sector, a table nearly balances though hardly any other line counts.
-    choice.is_closed &= sum(np.abs(x.effect).sum() for x in choice.counted) > 0.1 * size
+    # Final buyers pay no tax on production, so a tax that they pay is on products.
+    final = [x.k for x in choice.counted if x.axis is use.columns]
+    for line in (
+        x for x in choice.lines if x.role in ("tax", "activity_tax") and x.axis is use.rows
+    ):
+        is_open = line.role == "tax" or "production" not in speaks_of(use.rows.lines[line.k])
+        if is_open and np.nan_to_num(use.rows.values[line.k, final]).any():
+            line.role = "sales_tax"
     choice.lines += _final_only(reading, choice)
     return choice
 
@@ -164,61 +175,29 @@ def _open_lines(
     sums = totals.totals_among(axis, [k for k in cells if not reads_as_memo(axis.lines[k], side)])
     roles = line_roles.guess_lines({k: axis.lines[k] for k in cells}, cells, side, size, sums)
     is_deducted = side != "rows" and sum(cells[k].sum() for k in cells if roles[k] == "imports") < 0
-    plain = [k for k in cells if k not in sums and not reads_as_total(axis.lines[k])]
-    wholes = [k for k in cells if "part" not in speaks_of(axis.lines[k])]
     found, is_below = list[GuessedLine](), False
     for k, own in cells.items():
-        labels, role, words = axis.lines[k], roles[k], speaks_of(axis.lines[k])
-        named = role or line_roles.role_labelled(labels, side)
-        is_final_too = (
-            np.count_nonzero(np.nan_to_num(axis.values[k, max(across, default=0) + 1 :])) > 2
-        )
-        if k - 1 in axis.shared and k + 1 in axis.shared and k not in sums:
-            role = ""  # a line between two sectors is likely one too, whatever its name suggests
-        elif role == "activity_tax" and "production" not in words and is_final_too:
-            role = "sales_tax"
-        usual = (
-            -1
-            if role in TAXES and words & {"subsidy", "tax"} == {"subsidy"} and own.sum() > 0
-            else 1
-        )
-        is_sale = (side == "columns" and role not in SUPPLY) or (
-            is_deducted and is_reversed(role, own.sum())
-        )
+        labels, role = axis.lines[k], roles[k]
+        is_subsidy = role in TAXES and speaks_of(labels) & {"subsidy", "tax"} == {"subsidy"}
+        usual = -1 if is_subsidy and own.sum() > 0 else 1
+        is_sale = side == "columns" and role not in SUPPLY
+        is_sale |= bool(is_deducted and is_reversed(role, own.sum()))
         line = GuessedLine(axis, k, side, role, (usual if is_sale else -usual) * own, usual=usual)
-        is_output = line_roles.measure_named(labels) == "output" and (
-            side != "supply" or reading.has_make
-        )
+        is_output = line_roles.measure_named(labels) == "output"
         # Checks and coefficients are tiny, and some choice of them would close what rounding left.
-        is_tiny = not named and np.abs(own).sum() < 1e-3 * size
-        is_tiny &= np.abs(own).max() < 1 or not line_roles.worded(labels)
-        is_idle = not named and (
-            _is_numbering(axis, k) or (is_tiny and not line_roles.worded(labels))
-        )
+        is_tiny = not role and np.abs(own).sum() < 1e-3 * size
+        is_idle = (not role and _is_numbering(axis, k)) or (is_tiny and not worded(labels))
         earlier = [x for x in found if x.kind not in ("copy", "no payment")]
         twins = (cells[x.k] for x in earlier if x.usual == usual and (x.role or not role))
-        if (
-            is_output
-            or reads_as_memo(labels, side)
-            or not axis.shared.keys().isdisjoint(sums.get(k, ()))
-        ):
+        if (is_output and (side != "supply" or reading.has_make)) or reads_as_memo(labels, side):
             line.kind = "no payment"
         elif is_idle or any(np.allclose(x, own, 1e-6, 0) for x in twins):
             line.kind = "copy"
-        elif is_below or is_tiny:
+        elif is_below or (is_tiny and np.abs(own).max() < 1):
             line.kind = "workings"
-        elif (
-            k in wholes
-            and k not in plain
-            and any(roles[i] == named for i in plain if i in wholes)
-            and all(roles.get(i, True) for i in sums.get(k, ()))
-        ):
-            line.kind = "total"
         else:
-            is_part = k not in wholes and named in ("", *(roles[i] for i in wholes))
-            line.kind = _kind(named, is_part, k not in plain)
-        paid = {x.role for x in earlier if x.kind != "total"}
-        is_below |= side == "rows" and is_output and bool({*FACTORS, "value_added"} & paid)
+            line.kind = _kind(axis, k, roles, sums)
+        is_below |= is_output and any(x.role in FACTORS for x in earlier)
         found.append(line)
     return found
 
@@ -231,14 +210,23 @@ def _is_numbering(axis: Axis, k: int) -> bool:
     return bool(is_count and not (cells % 1).any())
 
 
-def _kind(role: str, is_part: bool, is_total: bool) -> str:
-    """A line's key in `_COSTS`."""
+def _kind(axis: Axis, k: int, roles: dict[int, str], sums: dict[int, list[int]]) -> str:
+    """A line's key in `_COSTS`, from all lines' `roles`, and the parts of those that are `sums`."""
+    role, parts = roles[k], {i for i in roles if "part" in speaks_of(axis.lines[i])}
+    wholes = {i: roles[i] for i in roles.keys() - parts}
+    is_total = k in sums or reads_as_total(axis.lines[k])
     if role == "value_added":
         return "all of value added"
-    if is_part and (role in FACTORS or not (role or is_total)):
+    is_unknown = not (role or is_total or line_roles.role_labelled(axis.lines[k], "rows"))
+    if k in parts and (is_unknown or (role in FACTORS and role in wholes.values())):
         return "may be part of another"
     if is_total and role != "output":
-        return "adds up others, and has a role" if role else "total"
+        # It stands for its parts, unless they have roles and a line that is whole has this one.
+        finer = [x for i, x in wholes.items() if not (i in sums or reads_as_total(axis.lines[i]))]
+        is_spare = (
+            k in wholes and role in finer and all(roles.get(i, True) for i in sums.get(k, ()))
+        )
+        return "total" if is_spare or not role else "adds up others, and has a role"
     if not role:
         return "unknown"
     return "has a role, and may be a deduction" if role in (*SUPPLY, *TAXES) else "has a role"

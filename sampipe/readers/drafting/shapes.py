@@ -4,18 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from itertools import pairwise, product, takewhile
+from itertools import product, takewhile
 
 import numpy as np
 
 from sampipe.files import totals
 from sampipe.files.cells import Extent, Shape
 from sampipe.files.frames import Labels
-from sampipe.files.headings import LabelLine, best_match, leading_codes
+from sampipe.files.headings import LabelLine, leading_codes, matches, preferred
 from sampipe.files.sheet import Span, line_name
 from sampipe.files.sums import agrees
 from sampipe.files.table import Axis, TableLine
-from sampipe.readers.drafting.line_roles import reads_as_other, worded
+from sampipe.readers.drafting.line_roles import worded
 from sampipe.readers.drafting.vocabulary import terms
 from sampipe.readers.marking import Reading, copies_under
 from sampipe.readers.trial.content import Content
@@ -74,8 +74,8 @@ def _align(axes: Axes, labels: Labels, codes: dict[Axis, int]) -> Pairs:
     line that was matched goes into `codes`, and the names into each axis's `shared`.
     """
     filled = [np.flatnonzero(np.nan_to_num(x.values).any(axis=1)).tolist() for x in axes]
-    known = ([*map(leading_codes, labels[x]), *labels[x]] for x in axes)
-    match = best_match(next(known), next(known), False)
+    one, other = ([*map(leading_codes, labels[x]), *labels[x]] for x in axes)
+    match = preferred(matches(one, other))
     found = [(match.first, match.second)[n] if match else LabelLine(0, {}) for n in (0, 1)]
     shared = [{k: x for k, x in line.keys.items() if match and x in match.keys} for line in found]
     # A few names at the far end, such as Total and Imports, say nothing about the sectors.
@@ -91,37 +91,40 @@ def _align(axes: Axes, labels: Labels, codes: dict[Axis, int]) -> Pairs:
     pairs = sorted((i, at[1][name]) for name, i in at[0].items())
     # Headings and footnotes can match too, but have no numbers.
     pairs = [x for x in pairs if not all(np.isnan(axes[n].values[x[n]]).all() for n in (0, 1))]
-    for before, after in pairwise([(-1, -1), *pairs, tuple(len(x.lines) for x in axes)]):
-        step = -1 if pairs and after == pairs[0] else 1  # those before any match count back from it
-        gaps = ([k for k in filled[n] if before[n] < k < after[n]][::step] for n in (0, 1))
-        pairs += takewhile(
-            lambda x: x[0] not in shared[0] and x[1] not in shared[1], zip(*gaps, strict=False)
-        )
+    # The lines that follow a match are paired until the next, and so are those before the first.
+    for pair, step in [*product(pairs or [(-1, -1)], [1]), *product(pairs[:1], [-1])]:
+        rest = ([k for k in filled[n][::step] if (k - pair[n]) * step > 0] for n in (0, 1))
+        loose = zip(*rest, strict=False)
+        pairs += takewhile(lambda x: x[0] not in shared[0] and x[1] not in shared[1], loose)
     return sorted(pairs)
 
 
 def _runs(axes: Axes, pairs: Pairs, is_paying: bool) -> Iterator[Pairs]:
     """The runs of some paired lines that may be the sectors. Subtotals are left out of them.
 
-    A run ends at a line that adds it up. It may also end where the labels stop agreeing or start
-    to speak of other things, or with the numbers of a line across: only sectors pay wages.
+    A run ends at a line that adds it up. It may also end where the labels stop agreeing, where
+    other lines come between, or with the numbers of a line across: only sectors pay wages.
     """
     (first, second), signs = axes, np.zeros(len(pairs))
     for n, axis in enumerate(axes):
         found = totals.totals_among(axis, own := [pair[n] for pair in pairs])
         signs += [(k in found) + totals.is_called_total(axis, k) for k in own]
+    # Output, or total supply, is the largest line of both axes, and has the same numbers in both.
+    for n in np.argsort(np.nansum(first.values[[i for i, _ in pairs]], axis=1))[-2:].tolist():
+        one, other = (x.values[k] for x, k in zip(axes, pairs[n], strict=True))
+        distinct = np.unique(one[one > 0])
+        signs[n] += 2 * (np.isin(distinct, other).sum() > max(2, 0.7 * len(distinct), len(one) / 4))
     if len(kept := [pair for pair, count in zip(pairs, signs, strict=True) if count < 2]) < 2:
         return
     is_matched = [i in first.shared for i, _ in kept]
     is_alike = [are_alike(first.lines[i], second.lines[j]) for i, j in kept]
-    is_plain = [not reads_as_other(first.lines[i]) for i, _ in kept]
     apart: list[int] = (np.flatnonzero(np.diff(kept, axis=0).max(axis=1) > 1) + 1).tolist()
     ends = {len(kept), *apart[-_FEW:]}
-    for flags in (is_matched, is_alike, is_plain):
+    for flags in (is_matched, is_alike):
         ends.update(np.flatnonzero(np.diff(np.array(flags, int)) < 0)[-_FEW:] + 1)
     filled = np.nan_to_num(second.values[[j for _, j in kept]]) != 0
     extents = np.cumsum(filled - 0.6, axis=0).argmax(axis=0)[-3 * _FEW :] + 1
-    ends.update(extents[2 * extents > np.median(extents)] if is_paying else ())
+    ends.update(extents[3 * extents > np.median(extents)] if is_paying else ())
     ends = {n for n in ends if sum(is_alike[n:]) < n and sum(is_matched[n:]) < _MANY / 2}
     stop = len(kept)
     for a in sorted({0, [*is_matched, True].index(True), *(n for n in apart if n <= _FEW)}):

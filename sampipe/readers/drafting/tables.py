@@ -17,9 +17,11 @@ from sampipe.readers import long_form
 from sampipe.readers.drafting.account_roles import draft_roles, recognise
 from sampipe.readers.drafting.draft import Draft, draft_layout
 from sampipe.readers.drafting.line_roles import speaks_of
-from sampipe.readers.drafting.lines import FAR_FROM_BALANCE, NEAR_BALANCE
+from sampipe.readers.drafting.lines import FAR_FROM_BALANCE
+from sampipe.readers.drafting.vocabulary import account_role
 from sampipe.readers.posting import post
-from sampipe.readers.sam import from_grid
+from sampipe.readers.proof import NEAR_BALANCE
+from sampipe.readers.sam import OneSidedError, from_grid
 from sampipe.readers.trial.attempt import gap_of, try_accounts, try_layout
 from sampipe.readers.trial.content import Content
 from sampipe.readers.trial.findings import Inspection
@@ -27,16 +29,23 @@ from sampipe.sam.kinds import draft_sector_kinds
 from sampipe.sam.matrix import check_direction
 from sampipe.sam.roles import FACTORS
 
+_BY_HAND = (
+    "If it is an input-output table, state its `block` of sectors in a layout, or drag over it in "
+    "the app. A supply table needs its use table."
+)
+
 
 def inspect_table(path: Path, grid: Grid, place: Content) -> Inspection:
     """A grid as a SAM or, if its lines are not all accounts, as an input-output table."""
     try:
         sam, groups = from_grid(grid)
-    except InputError:
+    except InputError as fault:
         long_form.require_headings(grid)
         if result := _input_output(path, grid, place):
             return result
-        raise
+        raise (
+            OneSidedError(f"{fault} {_BY_HAND}") if isinstance(fault, OneSidedError) else fault
+        ) from None
     # Numbered rows and columns match even where the rows are costs and the columns final uses.
     if gap_of(sam) > NEAR_BALANCE and (result := _input_output(path, grid, place)):
         return result
@@ -79,7 +88,8 @@ def _has_costs_and_uses(draft: Draft) -> bool:
         [x for x in choice.counted if x.side == y] for y in ("rows", "columns")
     ]
     if not rows or not columns:
-        return len(columns) > 1 and "household" in choice.roles
+        names = draft.reading.use.rows.named
+        return "household" in choice.roles and not any(account_role(x) in FACTORS for x in names)
     one, other = ([x.axis.handle(x.k) for x in side] for side in sides)
     if (
         len(one) == len(other)

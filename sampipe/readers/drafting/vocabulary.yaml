@@ -15,9 +15,9 @@ terms:
     es: [subvenc]
     fr: ['\w*subvention']
   tariff:
-    en: [tariff, 'customs\b', '^duties$', 'import (sur)?(charge|fee)']
+    en: [tariff, 'customs\b', custom dut, '^duties$', 'import (sur)?(charge|fee)']
     es: [arancel, aduan, '(tasas?|tarifas?) (\w+ ){1,2}importac']
-    pt: [alfandeg, 'taxas? (\w+ ){1,2}importac']
+    pt: [alfandeg, '^imp (de )?import', 'taxas? (\w+ ){1,2}importac']
     fr: [douan]
     de: ['\w*zoe?ll(e|en)?\b']
   product_tax:
@@ -81,7 +81,7 @@ terms:
     de: ['\w*spanne']
   labor:
     en: [compensation, wage, 'salar(y|ies)', 'labou?r\b', 'employe[er]s\b', social contrib, '^co?e$',
-         human capital]
+         human capital, income from employment]
     es: ['remuneracion(es)?( (de|a) (los )?(asalariados|empleados|trabajo)|$)', sueldo, salario,
          '(cotizaciones|contribuciones) sociales', '^trabajo$', mano de obra, capital humano]
     pt: [remuneracoes, contribuicoes sociais, '^trabalho$']
@@ -128,7 +128,7 @@ terms:
     de: [produktionswert]
   household:
     en: [household, npish, 'non ?profit', 'private (final )?cons', personal cons, '^private$',
-         '^[hp]fce$', '^hh$']
+         'consumption (expenditure )?private',         '^[hp]fce$', '^hh$']
     es: [hogar, 'consumo (final )?privado', 'i[ps]fl?sh?l?\b', 'isfls[hf]\b', ipsfl, '^isfl$',
          sin fines de lucro]
     pt: [familias, 'sem fins (de lucro|lucrativos)', sem fim lucrativo]
@@ -188,7 +188,7 @@ terms:
   partial:
     en: ['net\b', factor cost, primary, 'market (output|production)', own (final )?use, 'new\b']
     es: ['net[oa]\b', coste? de (los )?factores, costo de (los )?factores, 'de mercado$', propio]
-    pt: [liquido, custo de fatores]
+    pt: [liquido, 'custo (de )?fatores']
     fr: ['nette\b', cout des facteurs, marchande]
     de: [netto, faktorkosten]
   # Lines to which economists give different roles, so that no role contradicts their labels.
@@ -215,7 +215,7 @@ terms:
     de: [verwendung]
   # Lines that publishers print beside a table, and that are no payment.
   memo:
-    en: ['employ(ment|ed)\b', 'jobs\b', 'persons\b', 'hours\b', 'fte\b', number of, of which,
+    en: ['(?<!income from )employ(ment|ed)\b', 'jobs\b', 'persons\b', 'hours\b', 'fte\b', number of, of which,
          balance sheet, percent, memo, coefficient, multiplier, 'ratios?\b', 'shares?\b']
     es: ['empleos?\b', puestos de trabajo, 'ocupad[oa]s?\b', 'horas\b', 'de (los|las) cuales',
          porcent, coeficiente, multiplicador]
@@ -233,7 +233,7 @@ terms:
     de: ['ohne (?!erwerb)', einschl, '(vor|nach) steuern']
   # A word that a label denies, as in "non-labour income". It is struck out, in a SAM's names too.
   denied:
-    en: ['non ?(labou?r|wage|salar|gov|public|household|tax|capital|land\b|import|export)\w*']
+    en: ['non ?(labou?r|wage|salar|gov|public|household|tax|capital|land\b|import|export|product)\w*']
     es: ['no (salarial|laboral|gubernamental|tributari)\w*']
     de: ['nicht ?(staat|oe?ffentlich)\w*']
 
@@ -356,7 +356,7 @@ accounts:
     de: ['vorrae?te', 'vorratsverae?nderung(en)?']
   - role: household
     sna: ['s ?1[45m]']
-    short: ['hhd.*', 'hh ?\w{1,3}', hou, 'h(urb|rur)', 'h[ru][pr]']
+    short: ['([ur] )?hhd.*', 'hh ?\w{1,3}', hou, 'h(urb|rur)', 'h[ru][pr]']
     en: ['hhd?( ?\d+| .*)?', hoh, '(.* )?households?( .*)?']
     es: ['hog(ar(es)?)?( ?\d+| .*)?']
     pt: ['familias?( ?\d+| .*)?']
