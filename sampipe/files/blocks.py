@@ -1,4 +1,4 @@
-"""The several tables that one sheet can hold, and the choice of one by its range or its year."""
+"""The several tables that one sheet can hold, and their years."""
 
 from __future__ import annotations
 
@@ -10,12 +10,11 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from sampipe.errors import InputError, listing
 from sampipe.files.grid import BLANK, NUMBER, TEXT, Grid
 from sampipe.files.sheet import Span
-from sampipe.files.text import is_footnote, key, label, warn
+from sampipe.files.text import is_footnote, key, label
 
-_YEAR = re.compile(r"(?<![\d.,])(?:19[4-9]\d|20\d\d)(?![.,]?\d)")
+YEAR = re.compile(r"(?<![\d.,])(?:19[4-9]\d|20\d\d)(?![.,]?\d)")
 _DATE = re.compile(r"\b\d{1,4}([-./])\d\d?\1\d{2,4}\b")  # of printing, and not of the table
 # The year whose prices a table is in, which need not be the table's own.
 _BASE_YEAR = re.compile(
@@ -55,79 +54,6 @@ class Block:
         cells = np.full((max(rows) + 1, max(columns) + 1), "", dtype=object)
         cells[np.ix_(rows, columns)] = grid.cells[np.ix_(rows, columns)]
         return replace(grid, cells=cells)
-
-
-def choose_block(
-    grid: Grid,
-    cells: str | None,
-    year: int | None,
-    where: str,
-    *,
-    repeated: bool = False,
-    chosen: bool = False,
-) -> Grid:
-    """The table in a range, or of a year. A sheet with only one table needs neither.
-
-    `where` says where the choice is made, and `repeated` that codes may come twice in one table.
-    If the table is already `chosen` by its cells, a year that several have is no fault.
-    """
-    if year and (other := [x for x in grid.only_labels if _YEAR.fullmatch(x) and int(x) != year]):
-        raise InputError(
-            f"{grid.source} has values only for {other[0]}, and the year is set to {year}. Change "
-            f"`year` {where}, or use a file that has {year}."
-        )
-    if cells:
-        grid = within(grid, cells)
-    rivals = [block for block in find_blocks(grid) if block.repeats]
-    of_year = [block for block in rivals if year and block.year == year]
-    if len(of_year) == 1:
-        return of_year[0].cut(grid)
-    years = {block.year for block in rivals if block.year}
-    if chosen and of_year:
-        return grid
-    if not rivals or (repeated and len(years) < 2):
-        for warning in year_warnings(grid, year):
-            warn(warning)
-        return grid
-    missing = f", and none is of {year}" if year and years and not of_year else ""
-    how = "`year` or `range`" if len(years) == len(rivals) else "`range`"
-    if rivals[0].kept:
-        how = "`year`"
-    raise InputError(
-        f"{grid.source} holds {len(rivals)} tables{missing}: {listing(rivals, 20)}. "
-        f"Choose one with {how} {where}."
-    )
-
-
-def year_warnings(grid: Grid, year: int | None) -> list[str]:
-    """A warning, if the sheet's name or the table's title has a year, and not the one asked for."""
-    if not year:
-        return []
-    sheet = re.findall(r", sheet '(.*)'$", grid.source)
-    left = int(grid.filled.any(axis=0).argmax())
-    texts = [*sheet, *_titles(grid, Span(0, left, *grid.cells.shape))]
-    dated = [text for text in texts if _own_years(text)]
-    # A financial year such as 2019-20 goes by either number.
-    if not dated or any(re.search(rf"{year}|\d{{4}} ?[-/\u2013] ?\d\d", x) for x in texts):
-        return []
-    return [
-        f"{grid.source}: the year is set to {year}, but the table is headed '{dated[0]}'. "
-        "It is read all the same, so check that it is the table that you mean."
-    ]
-
-
-def within(grid: Grid, cells: str) -> Grid:
-    """The grid with nothing outside a range such as A5:BX120."""
-    if (span := Span.parse(cells)) is None:
-        raise InputError(
-            f"{grid.source}: '{cells}' is not a range of cells. Write it like A5:BX120."
-        )
-    if not grid.filled[span.slices].any():
-        raise InputError(
-            f"{grid.source} has nothing in the range {span}. "
-            f"Its cells end at {grid.address(*(n - 1 for n in grid.cells.shape))}."
-        )
-    return grid.within(span)
 
 
 def find_blocks(grid: Grid) -> list[Block]:
@@ -180,7 +106,7 @@ class _View:
         if captions:
             parts[1:] = [part[1:] for part in parts[1:]]
         spans = [self._span(part) for part in parts]
-        titles = [[text] for text in captions] or [_titles(self.grid, span) for span in spans]
+        titles = [[text] for text in captions] or [titles_of(self.grid, span) for span in spans]
         return [
             Block(span, (title or [""])[-1], year, n in twins)
             for n, (span, title, year) in enumerate(zip(spans, titles, _years(titles), strict=True))
@@ -195,7 +121,7 @@ class _View:
         def lone(rows: list[int]) -> list[str]:
             rows = [i for i in rows if self.numbers[i] + self.texts[i] == 1]
             texts = (label(self.cells[i, self.kinds[i].argmax()]) for i in rows)
-            return [text for text in texts if _YEAR.search(text) and not is_footnote(text)]
+            return [text for text in texts if YEAR.search(text) and not is_footnote(text)]
 
         end = max(i for i in parts[-1] if self.body[i])
         found = lone([part[0] for part in parts[1:]]) + lone([i for i in parts[-1] if i > end])[:1]
@@ -207,7 +133,7 @@ class _View:
         """Years under one set of headings, with the year beside each row or beside the first."""
         for j in dict.fromkeys([*self.columns[:4], *self.columns[-1:]]):
             column = self.cells[:, j]
-            known = {x: int(text) for x in set(column) if _YEAR.fullmatch(text := label(x))}
+            known = {x: int(text) for x in set(column) if YEAR.fullmatch(text := label(x))}
             if len(set(known.values())) < 2:
                 continue
             marks = {i: known[column[i]] for i in self.rows if column[i] in known}
@@ -224,7 +150,7 @@ class _View:
         marks = {}
         for i in np.flatnonzero(~self.body & (self.numbers + self.texts == 1)).tolist():
             text = label(self.cells[i, self.kinds[i].argmax()])
-            if len(years := _own_years(text) or _YEAR.findall(text)) == 1 and not is_footnote(text):
+            if len(years := own_years(text) or YEAR.findall(text)) == 1 and not is_footnote(text):
                 marks[i] = int(years[0])
         return self._years_apart(marks, None, False)
 
@@ -294,7 +220,7 @@ class _View:
         return start
 
     def _dated(self, row: int) -> bool:
-        return any(_YEAR.fullmatch(label(x)) for x in self.cells[row, self.kinds[row] == NUMBER])
+        return any(YEAR.fullmatch(label(x)) for x in self.cells[row, self.kinds[row] == NUMBER])
 
     def _alike(
         self, first: list[int], second: list[int], skip: Sequence[int], column: int | None = None
@@ -318,28 +244,28 @@ class _View:
         return span.transposed() if self.turned else span
 
 
-def _titles(grid: Grid, span: Span) -> list[str]:
+def titles_of(grid: Grid, span: Span) -> list[str]:
     """The short lines above a table's headings, and their corner if that has a year."""
     found: list[str] = []
     for i in range(span.top, span.bottom):
         at = span.left + np.flatnonzero(grid.filled[i, span.left : span.right])
         texts = [grid.label(i, j) for j in at[:3]]
         if len(at) > 2 or (len(at) == 2 and at[0] > span.left):
-            return [*found, *texts[:1]] if _YEAR.search(texts[0]) and at[0] == span.left else found
+            return [*found, *texts[:1]] if YEAR.search(texts[0]) and at[0] == span.left else found
         if texts and not is_footnote(texts[0]) and not _DATE.search(" ".join(texts)):
             found.append(" ".join(texts))
     return found
 
 
-def _own_years(text: str) -> list[str]:
-    return _YEAR.findall(_BASE_YEAR.sub(" ", text))
+def own_years(text: str) -> list[str]:
+    return YEAR.findall(_BASE_YEAR.sub(" ", text))
 
 
 def _years(titles: list[list[str]]) -> list[int | None]:
     """Each table's year: the one in its nearest title. A year that all have is a base year."""
     named = []
     for lines in titles:
-        found = [*map(_own_years, reversed(lines)), *map(_YEAR.findall, reversed(lines))]
+        found = [*map(own_years, reversed(lines)), *map(YEAR.findall, reversed(lines))]
         named.append(set(next(filter(None, found), [])))
     common = set.intersection(*named)
     own = [years - common or years for years in named]

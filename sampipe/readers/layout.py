@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from sampipe.errors import InputError
-from sampipe.files.blocks import choose_block
+from sampipe.files.choice import choose_block
 from sampipe.files.documents import Section
 from sampipe.files.grid import TEXT, Grid, read_grid, sheet_names
 from sampipe.files.text import PathLike, key, warn

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sampipe.errors import InputError, listing, unknown
-from sampipe.files.blocks import within
 from sampipe.files.cells import Shape, stated_shape, table_of
+from sampipe.files.choice import within
 from sampipe.files.find_table import find_table
 from sampipe.files.grid import Grid
 from sampipe.files.sheet import Span, line_name, lines_at

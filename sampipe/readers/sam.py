@@ -10,7 +10,7 @@ import numpy as np
 
 from sampipe.errors import InputError, listing
 from sampipe.files import totals
-from sampipe.files.blocks import choose_block
+from sampipe.files.choice import choose_block
 from sampipe.files.find_table import find_table
 from sampipe.files.grid import Grid, parse_grid, sheet_names
 from sampipe.files.store import parse_parquet

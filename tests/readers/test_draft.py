@@ -314,6 +314,10 @@ def test_a_sector_that_is_spelt_in_two_ways_is_paired_by_position(tmp_path, sect
     layout = drafted(tmp_path / "t.csv")
     sam = sp.read_io(tmp_path / "t.csv", layout)
     assert sam.block(["sector"], ["sector"]).tolist() == [[11, 32, 7], [17, 26, 21], [8, 19, 14]]
+    said = " ".join(inspect(tmp_path / "t.csv").found)
+    assert re.search(
+        r"Only their position pairs 'Capital goods' \(cell A.\) with 'Government'\.", said
+    )
     with pytest.raises(sp.InputError, match=r"'Capital goods'.*`paired: position`"):
         sp.read_io(tmp_path / "t.csv", layout | {"paired": "code"})
 

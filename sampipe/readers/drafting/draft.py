@@ -30,6 +30,8 @@ from sampipe.sam.roles import FACTORS
 
 Placed = tuple[Grid, Content]  # a table, and the keys of a layout that say where it is
 
+_BUYERS = {"household", "exports"}  # with these among its columns, a table is the right way round
+
 
 @dataclass
 class Draft:
@@ -66,10 +68,7 @@ def draft_layout(tables: Mapping[str, Placed]) -> Draft:
     for turned in ({}, {"transposed": True}):
         drafts += _likeliest(grids, places | {first: places[first] | turned})
         choices = [draft.choice for draft in drafts]
-        if any(
-            {"household", "exports"} <= x.roles if first == "table" else x.is_closed
-            for x in choices
-        ):
+        if any(x.is_closed if "use" in grids else x.roles >= _BUYERS for x in choices):
             break
     if not drafts:
         raise InputError(
@@ -78,9 +77,8 @@ def draft_layout(tables: Mapping[str, Placed]) -> Draft:
             "or drag over it in the app."
         )
     named = [sum(bool(x.role) and x.sign == x.usual for x in y.lines) for y in choices]
-    is_turned = (
-        named[-1] > named[0] + 1 if first == "table" else choices[-1].gap < 0.1 * choices[0].gap
-    )
+    gaps = [choice.gap for choice in choices]
+    is_turned = gaps[-1] < 0.1 * gaps[0] if "use" in grids else named[-1] > named[0] + 1
     return write_down(drafts[-1] if is_turned else drafts[0])
 
 
@@ -94,10 +92,9 @@ def _likeliest(grids: Mapping[str, Grid], places: Mapping[str, Content]) -> list
     for has_make in (True,) if rough.is_symmetric else (True, False):
         rough.has_make = has_make
         for parts, by_position in shapes.candidates(rough, labels):
-            content: Content = {name: places[name] | part for name, part in parts.items()}
-            content = ({"paired": "position"} if by_position else {}) | content.get(
-                "table", content
-            )
+            tables = {name: places[name] | part for name, part in parts.items()}
+            content: Content = {"paired": "position"} if by_position else {}
+            content |= tables.get("table", tables)
             with suppress(InputError):
                 if _is_sound(draft := Draft(content, grids)):
                     if draft.choice.is_closed:
@@ -117,7 +114,7 @@ def _is_sound(draft: Draft) -> bool:
     costs = [x for x in costs if x.role in (*FACTORS, "value_added")] or costs
     for name, k in [*columns.named.items()][:: max(len(columns.named) - 1, 1)]:
         one, other = twins.lines[twins.named[name]], columns.lines[k]
-        cells, is_alike = np.nan_to_num(columns.values[k]), shapes.are_alike(one, other)
+        cells, is_alike = np.nan_to_num(columns.values[k]), line_roles.are_alike(one, other)
         is_bare = not (line_roles.worded(one) and line_roles.worded(other))
         is_named = is_alike or (one.name == other.name and (is_bare or bool(costs)))
         is_named |= not costs and k == min(columns.shared)

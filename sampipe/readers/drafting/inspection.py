@@ -11,7 +11,8 @@ from copy import deepcopy
 from pathlib import Path
 
 from sampipe.errors import InputError, SampipeError, SampipeWarning, listing
-from sampipe.files.blocks import Block, choose_block, find_blocks, within, year_warnings
+from sampipe.files.blocks import Block, find_blocks
+from sampipe.files.choice import choose_block, within, year_warnings
 from sampipe.files.grid import Grid, read_grid, sheet_names, symbols
 from sampipe.files.text import Spellings, label
 from sampipe.files.workbook import SeveralSheetsError

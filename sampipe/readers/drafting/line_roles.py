@@ -49,6 +49,11 @@ def worded(line: TableLine) -> set[str]:
     return {key(text) for text in (line.name, line.description) if any(map(str.isalpha, text))}
 
 
+def are_alike(one: TableLine, other: TableLine) -> bool:
+    """Whether two lines have a label in common that is more than a number."""
+    return not worded(one).isdisjoint(worded(other))
+
+
 def reads_as_total(line: TableLine) -> bool:
     terms = speaks_of(line)
     summary = terms & {"value_added", "output", "final_demand"}

@@ -11,6 +11,7 @@ from sampipe.errors import SampipeError, amount, listing
 from sampipe.files import store
 from sampipe.files.grid import Grid
 from sampipe.files.table import Axis
+from sampipe.files.text import key
 from sampipe.readers.by_layout import apply_layout, read_by_layout
 from sampipe.readers.drafting.account_roles import lacking_roles
 from sampipe.readers.layout_proof import tie_out
@@ -48,7 +49,7 @@ def try_layout(
         reading = apply_layout(plan, grids, WHERE)
         result.lines = [x for place in reading.axes() for x in _findings(reading, *place)]
         result.grids = {name: table.rows.grid for name, table in reading.tables.items()}
-        result.found += [_extent(reading), *remarks]
+        result.found += [_extent(reading), *_by_position(reading), *remarks]
         for axis, stated in reading.stated.items():
             axis.stated -= {k for k, x in stated.items() if is_blank(x.entry)}
             reading.stated[axis] = {k: x for k, x in stated.items() if k in axis.stated}
@@ -114,6 +115,17 @@ def _extent(reading: Reading) -> str:
         ends = f", from {axis.cite(lines[0])} to {axis.cite(lines[-1])}" if lines else ""
         found.append(f"{len(axis.named):,} {what}{ends}.")
     return " ".join(found)
+
+
+def _by_position(reading: Reading) -> list[str]:
+    """A sentence on any lines that are paired though none of their labels agree."""
+    pairs = [
+        f"{first.cite(i)} with '{second.lines[j].name}'"
+        for first, second in (*reading.pairs, *reading.followers)
+        for i, j in ((first.named[x], j) for x, j in second.named.items() if x in first.named)
+        if {*map(key, first.lines[i].labels)}.isdisjoint(map(key, second.lines[j].labels))
+    ]
+    return [f"Only their position pairs {listing(pairs, 5)}. Check that."] if pairs else []
 
 
 def _findings(reading: Reading, table: str, side: str, axis: Axis) -> Iterator[Finding]:
