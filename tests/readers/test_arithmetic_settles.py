@@ -135,3 +135,19 @@ def test_cells_that_name_no_table(keys, message):
     file = case("imports-row-below-output")
     with pytest.raises(sp.InputError, match=message):
         sp.read_io(file, inspect(file).layout | keys)
+
+
+@pytest.mark.parametrize(("mark", "decimal"), [(",", "point"), (".", "comma")])
+def test_the_balance_settles_what_a_separator_means(tmp_path, mark, decimal):
+    rows = [";a;b;Households;Exports", "a;110;320;1_470;230", "b;170;260;2_040;420"]
+    text = "\n".join([*rows, "Wages;1_200;1_500", "Surplus;650;810"])
+    (tmp_path / "t.csv").write_text(text.replace("_", mark).replace(";", "\t"))
+    found = inspect(tmp_path / "t.csv")
+    assert (found.layout["decimal"], found.gdp) == (decimal, 4160)
+
+
+def test_a_table_that_balances_with_either_decimal_mark_is_not_guessed(tmp_path):
+    rows = [",a,b,Households", "a,1.100,3.200,9.700", "b,1.700,2.600,9.700", "Wages,11.200,8.200"]
+    (tmp_path / "t.csv").write_text("\n".join(rows).replace(",", "\t").replace(".", ","))
+    found = inspect(tmp_path / "t.csv")
+    assert ("decimal" in found.layout, found.gdp, "1,100" in found.error) == (False, None, True)

@@ -13,7 +13,7 @@ import numpy as np
 
 from sampipe.errors import InputError, listing
 from sampipe.files.frames import Labels, rough_table
-from sampipe.files.grid import TEXT, Grid
+from sampipe.files.grid import NUMBER, TEXT, Grid
 from sampipe.files.numbers import DOTS
 from sampipe.files.sheet import line_name
 from sampipe.files.table import Axis
@@ -51,8 +51,30 @@ class Draft:
 def draft_layout(tables: Mapping[str, Placed]) -> Draft:
     """A layout for one `table`, or for `supply` and `use` with any parts that stand apart.
 
-    The first is also tried the other way round. Either way an input-output table balances, so its
-    labels must show which is right.
+    Where 1,250 could be read in two ways, the decimal mark is the one with which the table
+    balances. If both will do, or neither, it is left open, and the reader then asks for it.
+    """
+    if not any(_is_ambiguous(grid) for grid, _ in tables.values()):
+        return write_down(_oriented(tables, ""))
+    drafts = []
+    for mark in ("point", "comma"):
+        with suppress(InputError):
+            drafts.append(_oriented(tables, mark))
+    best = write_down(min(drafts or [_oriented(tables, "")], key=lambda draft: draft.choice.gap))
+    for name in tables if sum(x.choice.is_closed for x in drafts) != 1 else ():
+        part_of(best.content, name).pop("decimal", None)
+    return best
+
+
+def _is_ambiguous(grid: Grid) -> bool:
+    values = grid.numbers(*map(np.arange, grid.cells.shape), strict=False)
+    return bool(np.isnan(values[grid.kinds == NUMBER]).any())
+
+
+def _oriented(tables: Mapping[str, Placed], decimal: str) -> Draft:
+    """The likeliest shape, with the first table as it stands or the other way round.
+
+    Either way an input-output table balances, so its labels must show which is right.
     """
     texts = {str(x) for grid, _ in tables.values() for x in grid.cells[grid.kinds == TEXT]}
     # A prefix such as CPA_ is taken off if the codes that follow it also stand bare.
@@ -61,8 +83,12 @@ def draft_layout(tables: Mapping[str, Placed]) -> Draft:
     )
     grids, places, drafts = {}, {}, list[Draft]()
     for name, (grid, place) in tables.items():
-        keys = {"prefixes": sorted(x for x in starts if starts[x] > 2), "zeros": grid.marks(DOTS)}
-        places[name] = place | {x: y for x, y in keys.items() if y}
+        keys: Content = {
+            "prefixes": sorted(x for x in starts if starts[x] > 2),
+            "zeros": grid.marks(DOTS),
+        }
+        keys = {x: y for x, y in (keys | {"decimal": decimal}).items() if y}
+        places[name] = place | keys
         grids[name] = TableLayout.model_validate(keys).prepared(grid)
     first = next(iter(grids))
     for turned in ({}, {"transposed": True}):
@@ -79,7 +105,7 @@ def draft_layout(tables: Mapping[str, Placed]) -> Draft:
     named = [sum(bool(x.role) and x.sign == x.usual for x in y.lines) for y in choices]
     gaps = [choice.gap for choice in choices]
     is_turned = gaps[-1] < 0.1 * gaps[0] if "use" in grids else named[-1] > named[0] + 1
-    return write_down(drafts[-1] if is_turned else drafts[0])
+    return drafts[-1] if is_turned else drafts[0]
 
 
 def _likeliest(grids: Mapping[str, Grid], places: Mapping[str, Content]) -> list[Draft]:
