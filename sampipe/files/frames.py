@@ -35,8 +35,9 @@ def rough_table(grid: Grid) -> tuple[Table, Labels]:
 def _frame(grid: Grid) -> tuple[list[int], int]:
     """The rows of headings, and the first column of numbers.
 
-    The numbers start after the column of words that has most of them before the next such column,
-    and under the first well-filled row of words or codes. Further codes are labels too.
+    Columns of words divide a sheet into stretches, and the table is the stretch with most numbers.
+    Its headings start at the first well-filled row of words or codes. Lines of codes that come
+    next, such as 1, 2, 3, are labels too.
     """
     numbers, words = grid.kinds == NUMBER, grid.kinds == TEXT
     rows, width = numbers.sum(axis=1) > 1, numbers.shape[1]

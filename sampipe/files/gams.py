@@ -11,7 +11,9 @@ from sampipe.errors import InputError
 from sampipe.files.delimited import check_shape
 
 _START = re.compile(r"\s*table\s+([a-z]\w*)\s*(\([\w* ]+(,[\w* ]+)+\))?", re.IGNORECASE)
-_STATEMENT = re.compile(r"(?i)\s*(parameter|scalar|set|variable|equation)s?(?!\S|.*\s-?[\d.]+\s*$)")
+_STATEMENT = re.compile(
+    r"(?i)\s*(parameter|scalar|set|variable|equation)s?(?!\S|.*\s-?[\d.]+[\s;]*$)"
+)
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
 _DELIMITED = re.compile(r",.*,|;.*;")
 

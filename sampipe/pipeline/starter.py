@@ -19,7 +19,7 @@ from sampipe.pipeline.scenarios import SCENARIOS
 from sampipe.readers.drafting.account_roles import draft_roles
 from sampipe.readers.drafting.inspection import inspect
 from sampipe.readers.intercountry import labels_of_csv
-from sampipe.readers.sam import read_sam
+from sampipe.readers.sam import OneSidedError, read_sam
 from sampipe.sam import SAM
 from sampipe.sam.tie_out import remarks
 from sampipe.transforms.pairs import true_pairs
@@ -119,13 +119,15 @@ def _drafted(file: Path, sheet: str | None) -> tuple[SAM, pd.DataFrame]:
     """The SAM, and its accounts with the roles, descriptions and kinds that `inspect` finds."""
     try:
         sam = read_sam(file, sheet=sheet)
-    except InputError as error:
+    except OneSidedError as error:
         raise InputError(
             f"{error} If it is an input-output, supply or use table and no SAM, start with "
             f"`--example io`, and run `sampipe inspect` on {file.name} for its settings."
         ) from None
-    accounts = pd.DataFrame(inspect(file, sheet).accounts)
-    if tuple(accounts.get("account", ())) != sam.names:  # it takes the file for something else
+    # A stored SAM has its own roles and descriptions, which `inspect` does not read.
+    is_stored = read_bytes(file).startswith(b"PAR1") and any(sam.roles)
+    accounts = pd.DataFrame(None if is_stored else inspect(file, sheet).accounts)
+    if tuple(accounts.get("account", ())) != sam.names:  # or it takes the file for something else
         accounts = sam.accounts.assign(role=draft_roles(sam))
     roles, descriptions = tuple(accounts["role"]), tuple(accounts["description"])
     return replace(sam, roles=roles, descriptions=descriptions), accounts

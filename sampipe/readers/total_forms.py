@@ -18,11 +18,12 @@ from sampipe.readers.drafting.line_roles import role_labelled, speaks_of
 from sampipe.readers.marking import Reading
 from sampipe.readers.proof import allowance
 from sampipe.readers.table_totals import AxisTotals, TotalTerm
-from sampipe.sam.roles import ACCUMULATION, MARGINS, PRODUCT_TAXES, TAXES
+from sampipe.sam.roles import ACCUMULATION, FACTORS, MARGINS, PRODUCT_TAXES, TAXES
 
 Array = NDArray[np.float64]
 EntryKey = tuple[Axis, str]  # an axis, and the name under which a layout gives some lines a role
-# A measure, and for each kind of line the sets of weights that its lines may have among them.
+# A measure, and for each kind of line the sets of weights that its lines may have among them. Value
+# added has every row of labour, [{1}], and either all taxes on production or none, [{0}, {1}].
 Form = tuple[str, Mapping[str, Sequence[set[int]]]]
 
 _OUT, _ALL = [{0}], [{1}]
@@ -122,6 +123,12 @@ def misfits(along: AxisTotals, weights: Mapping[int, Array]) -> dict[int, Misfit
         forms = [*forms, _NET_FORM]
     if along.side == "supply" and any(term.group == "imports" for term in along.terms):
         forms = [*forms, _PRODUCERS_FORM]
+    # Totals that are net, or have mixed income, are cut in more ways than the forms know.
+    totals = {
+        k: x
+        for k, x in totals.items()
+        if not speaks_of(along.axis.lines[k]) & {"partial", "either"}
+    }
     if not (odd := {k for k, members in totals.items() if not _measure(forms, members)}):
         return {}
     kinds = sorted({kind for _, form in forms for kind in form} - {"valuation", "copies"})
@@ -193,7 +200,9 @@ def _doubtful(reading: Reading, term: TotalTerm) -> EntryKey | None:
     said = role_labelled(line, side)
     is_open = "either" in words or words >= {"government", "investment"}
     is_vague = said == "activity_tax" and "production" not in words  # as a row called Taxes is
-    is_borne_out = (said == role and not is_vague) or (is_open and term.group == "final")
+    is_borne_out = (said == role and not is_vague) or (
+        is_open and (term.group == "final" or role in FACTORS)
+    )
     return None if entry.checked or is_borne_out else (term.axis, name)
 
 

@@ -27,6 +27,10 @@ from sampipe.sam.roles import (
 ROUNDING = 1e-11  # a difference this small, relative to its terms, is zero
 _RESIDUE = 1e-14  # and so is a cell this small, relative to the largest of its accounts' cells
 
+# Final buyers take more than this share of any country's imports. If they pay less of a duty, as
+# travellers do, the rest of it is on each sector's own product.
+_BUYERS_PART = 0.05
+
 
 def cases(ledger: Ledger, accounts: NDArray[np.intp], amounts: NDArray[np.float64]) -> str:
     """Accounts with their amounts, the largest first, as text for a step of the history."""
@@ -119,7 +123,11 @@ def duties_onto_imports(ledger: Ledger, goods: NDArray[np.intp] | None = None) -
         goods = every[flows[np.ix_(ledger.at("rest_of_world"), every)].any(axis=0)]
         made = flows[np.ix_(ledger.at(*PRODUCERS), goods)].any()
         is_symmetric = np.isin(goods, ledger.at("sector")).any()
-        if is_symmetric and ledger.block(["import_tax"], [*PRIVATE, *ACCUMULATION]).any():
+        final = ledger.block(["import_tax"], [*PRIVATE, *ACCUMULATION]).sum(axis=1)
+        by_buyer = ratio(final, duties.sum(axis=1)) > _BUYERS_PART
+        by_buyer &= ledger.block(["import_tax"], ["sector"]).any(axis=1)
+        if is_symmetric and by_buyer.any():
+            taxes, duties = taxes[by_buyer], duties[by_buyer]
             imports = flows[ledger.at("rest_of_world")].sum(axis=0)
             imported = ratio(imports, flows.sum(axis=1)).clip(0, 1)
         elif made or is_symmetric:

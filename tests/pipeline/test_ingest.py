@@ -2,6 +2,7 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 from implan_exports import invent_region
 from support import edit, shared
@@ -111,3 +112,11 @@ def test_each_warning_is_printed_once(cli, start):
     )
     assert cli("stage", "ingest")[1].count("looks transposed") == 1
     assert cli("stage", "aggregate")[1].count("'weight' is not used") == 1
+
+
+def test_a_project_started_from_a_stored_sam_keeps_its_roles(cli, tmp_path, zimbabwe):
+    zimbabwe.write(tmp_path / "sam.parquet")
+    assert cli("init", tmp_path / "new", "--sam", tmp_path / "sam.parquet")[0] == 0
+    accounts = pd.read_csv(tmp_path / "new/raw/accounts.csv", encoding="utf-8-sig")
+    assert tuple(accounts["role"]) == zimbabwe.roles
+    assert tuple(accounts["description"]) == zimbabwe.descriptions

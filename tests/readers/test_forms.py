@@ -250,6 +250,7 @@ def test_gams_tables(tmp_path):
         read(tmp_path, GAMS.replace(";", "\nparameters\n  p(u) prices, in 2020 dollars;")),
         sam.to_frame(),
     )
+    assert read(tmp_path, "Table t(i,j)\n     A  SET\nA    0    3\nSET  3    0 ;").names[1] == "SET"
     commas = "Table SAM(u,v)\n$onDelim\n" + sam.to_frame().to_csv() + "$offDelim\n;\n"
     same(read(tmp_path, commas), sam.to_frame())
     same(read(tmp_path, "Table A of flows\nMillions\n" + sam.to_frame().to_csv()), sam.to_frame())

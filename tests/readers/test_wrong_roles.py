@@ -102,3 +102,18 @@ def test_a_right_reading_of_rounded_figures_is_quiet(tmp_path, form):
             sheet.copies = None if sheet.copies is None else (sheet.copies / 37).round()
         layout, read = reader(tmp_path, sheets, [str, unknown][seed % 2], by_cells=True)
         assert read(layout)[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("total", "parts"), [("Total surplus", [1, 2, 3]), ("Net total", [0, 1, 2])]
+)
+def test_usual_choices_about_mixed_income_and_depreciation_are_quiet(tmp_path, total, parts):
+    sheet = economy("inputs", 0)[0]["table"]
+    wages, surplus = (sheet.rows.pop(x) for x in ("Compensation of employees", "Operating surplus"))
+    del sheet.rows["Value added"]
+    lines = np.array([wages, surplus // 4, surplus - surplus // 4 - surplus // 3, surplus // 3])
+    roles = {"Pay": "labor", "Mixed income": "labor", "Profit": "capital", "Wear": "capital"}
+    layout = sheet.layout(str, by_cells=False)
+    sheet.rows |= {**dict(zip(roles, lines, strict=True)), total: lines[parts].sum(axis=0)}
+    layout["rows"] |= roles
+    assert sp.read_io(write_rows(tmp_path / "t.csv", sheet.cells(str)), layout).tie_out.ok

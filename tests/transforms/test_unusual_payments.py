@@ -96,7 +96,7 @@ def test_halving_that_tariff_raises_imports():
     assert flows.loc["Duties", "Imports"] / flows.loc["ROW", "Imports"] == pytest.approx(6 / 62)
 
 
-@pytest.mark.parametrize(("households_pay", "tariffs"), [(2, [8, 0]), (0, [0, 6])])
+@pytest.mark.parametrize(("households_pay", "tariffs"), [(2, [8, 0]), (0, [0, 6]), (0.1, [0, 6])])
 def test_duties_that_final_buyers_pay_too_are_on_what_each_sector_buys(households_pay, tariffs):
     """Builders pay 6 of duties, and buy steel, which is imported far more than building is."""
     flows = {("steel", "build"): 40, ("duty", "build"): 6, ("lab", "build"): 54}

@@ -47,10 +47,11 @@ def candidates(rough: Reading, labels: Labels) -> Iterator[tuple[dict[str, Conte
 
 
 def _repeats(rough: Reading, lines: Lines) -> Iterator[tuple[Lines, dict[str, Content]]]:
-    """The sectors' lines, and more keys, for each thing that a second line for most sectors can be.
+    """The ways to read a table in which most codes come twice, as lines and further layout keys.
 
-    It starts another table, or it is the imported part of the sector's product, or it is to be
-    added, as where each kind of owner has a line.
+    The second lines may start another table (`range` cuts it off), be the imported part of each
+    product, or need adding to the first, as where each kind of owner has a line. A table with no
+    repeats gives just its `lines`.
     """
     every = {}
     for axis, own in lines.items():
@@ -85,7 +86,7 @@ def _sides(rough: Reading, name: str) -> list[Axis]:
 def _labels(
     own: list[int], labels: list[LabelLine], matched: int | None, in_order: bool, serial: bool
 ) -> Named:
-    """The codes of some lines, and where their names are: short and long labels that part them.
+    """Which `labels` are the codes of the lines `own`, and which are their descriptions.
 
     The codes are in the line that was `matched`. If that has the names, and the sectors are
     `in_order`, a line of short labels is taken; but 1, 2, 3 only if `serial` numbers will do.
