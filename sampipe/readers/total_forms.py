@@ -175,7 +175,11 @@ def _members(along: AxisTotals, k: int, weights: Array) -> Iterator[_Member]:
             continue
         if term.line is None:
             yield _Member(None, term.group, weight, term.cells)
-        elif (line := along.reading.stated[term.axis][term.line]).role != "tax":  # of any kind
+            continue
+        line = along.reading.stated[term.axis][term.line]
+        # The role `tax` can be of any kind, and mixed income can be labour's or capital's.
+        is_mixed = line.role in FACTORS and "either" in speaks_of(term.axis.lines[term.line])
+        if line.role != "tax" and not is_mixed:
             kind = _kind(term.group, line.role, along.side)
             yield _Member((term.axis, line.name), kind, weight, term.cells)
 
@@ -200,9 +204,7 @@ def _doubtful(reading: Reading, term: TotalTerm) -> EntryKey | None:
     said = role_labelled(line, side)
     is_open = "either" in words or words >= {"government", "investment"}
     is_vague = said == "activity_tax" and "production" not in words  # as a row called Taxes is
-    is_borne_out = (said == role and not is_vague) or (
-        is_open and (term.group == "final" or role in FACTORS)
-    )
+    is_borne_out = (said == role and not is_vague) or (is_open and term.group == "final")
     return None if entry.checked or is_borne_out else (term.axis, name)
 
 
