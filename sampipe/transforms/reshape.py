@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sampipe.engine.ratios import ratio
 from sampipe.errors import amount, listing
 from sampipe.sam import Ledger
 from sampipe.sam.history import Kind
@@ -124,12 +123,13 @@ def duties_onto_imports(ledger: Ledger, goods: NDArray[np.intp] | None = None) -
         made = flows[np.ix_(ledger.at(*PRODUCERS), goods)].any()
         is_symmetric = np.isin(goods, ledger.at("sector")).any()
         final = ledger.block(["import_tax"], [*PRIVATE, *ACCUMULATION]).sum(axis=1)
-        by_buyer = ratio(final, duties.sum(axis=1)) > _BUYERS_PART
+        by_buyer = final > _BUYERS_PART * np.abs(duties.sum(axis=1))
         by_buyer &= ledger.block(["import_tax"], ["sector"]).any(axis=1)
         if is_symmetric and by_buyer.any():
             taxes, duties = taxes[by_buyer], duties[by_buyer]
             imports = flows[ledger.at("rest_of_world")].sum(axis=0)
-            imported = ratio(imports, flows.sum(axis=1)).clip(0, 1)
+            sales = flows.sum(axis=1)
+            imported = (imports / np.where(sales, sales, np.inf)).clip(0, 1)
         elif made or is_symmetric:
             return
     bought = np.maximum(flows[np.ix_(goods, buyers)], 0) * imported[goods, None]
