@@ -15,16 +15,8 @@ from sampipe.distribution.settings import IncidenceOptions
 from sampipe.engine.dual import Array
 from sampipe.errors import InputError, amount, listing, unknown
 from sampipe.files.grid import NUMBER
-from sampipe.files.records import (
-    Column,
-    Schema,
-    TableLike,
-    first_rows,
-    heading,
-    is_remark,
-    read_side_table,
-    table_grid,
-)
+from sampipe.files.record_headings import first_rows, heading, is_remark
+from sampipe.files.records import Column, Schema, TableLike, read_side_table, table_grid
 from sampipe.files.text import key as plain_key
 from sampipe.files.text import label, says_total, warn
 from sampipe.sam import SAM

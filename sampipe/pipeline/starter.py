@@ -16,7 +16,7 @@ from sampipe.files.text import read_bytes
 from sampipe.pipeline.placeholder import SCENARIOS_TEXT
 from sampipe.pipeline.project import PARAMS
 from sampipe.pipeline.scenarios import SCENARIOS
-from sampipe.readers.drafting.account_roles import draft_roles
+from sampipe.readers.drafting.account_roles import draft_roles, lacking_roles
 from sampipe.readers.drafting.inspection import inspect
 from sampipe.readers.intercountry import labels_of_csv
 from sampipe.readers.sam import OneSidedError, read_sam
@@ -97,7 +97,7 @@ def starter_files(file: Path, sheet: str | None) -> tuple[dict[str, bytes], list
     if copy.casefold() in (ACCOUNTS, MAPPING):
         copy = f"raw/sam{file.suffix}"
     ingest = {"source": "sam", "file": copy, "sheet": sheet, "accounts": ACCOUNTS}
-    lacking = [sam.names[i] for i in sam.at("") if sam.values[i].any() or sam.values[:, i].any()]
+    lacking = lacking_roles(sam, sam.roles)
     files = {
         copy: read_bytes(file),
         ACCOUNTS: store.csv_bytes(accounts),

@@ -9,7 +9,8 @@ import pandas as pd
 
 from sampipe.errors import InputError, listing
 from sampipe.files.grid import TEXT, Grid
-from sampipe.files.records import Column, Schema, TableLike, heading, read_side_table, table_grid
+from sampipe.files.record_headings import heading
+from sampipe.files.records import Column, Schema, TableLike, read_side_table, table_grid
 from sampipe.files.table import Table, TableLine
 from sampipe.files.text import (
     check_accounts,

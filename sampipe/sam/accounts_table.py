@@ -7,15 +7,8 @@ from collections.abc import Mapping
 import pandas as pd
 
 from sampipe.errors import InputError
-from sampipe.files.records import (
-    Column,
-    Schema,
-    SideTable,
-    TableLike,
-    first_rows,
-    read_side_table,
-    table_grid,
-)
+from sampipe.files.record_headings import first_rows
+from sampipe.files.records import Column, Schema, SideTable, TableLike, read_side_table, table_grid
 
 AccountsLike = TableLike | Mapping[str, str] | pd.Series
 

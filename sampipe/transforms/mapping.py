@@ -13,17 +13,8 @@ import pandas as pd
 from sampipe.errors import InputError, listing, unknown
 from sampipe.files.grid import NUMBER, Grid
 from sampipe.files.numbers import readings
-from sampipe.files.records import (
-    Column,
-    ColumnKind,
-    Schema,
-    TableLike,
-    first_rows,
-    heading,
-    is_note,
-    read_side_table,
-    table_grid,
-)
+from sampipe.files.record_headings import first_rows, heading, is_note
+from sampipe.files.records import Column, ColumnKind, Schema, TableLike, read_side_table, table_grid
 from sampipe.files.text import key as name_key
 from sampipe.files.text import label, says_total
 

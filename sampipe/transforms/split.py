@@ -9,15 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sampipe.errors import InputError, amount, listing, unknown
-from sampipe.files.records import (
-    Column,
-    Schema,
-    TableLike,
-    first_rows,
-    heading,
-    read_side_table,
-    table_grid,
-)
+from sampipe.files.record_headings import first_rows, heading
+from sampipe.files.records import Column, Schema, TableLike, read_side_table, table_grid
 from sampipe.files.text import label, warn
 from sampipe.sam import SAM, Ledger
 from sampipe.sam.names import Names

@@ -14,14 +14,13 @@ import pandas as pd
 from sampipe.engine.dual import Array
 from sampipe.errors import InputError, listing
 from sampipe.files.grid import Grid, read_grid
+from sampipe.files.record_headings import first_rows, heading
 from sampipe.files.records import (
     Column,
     ColumnKind,
     Schema,
     SideTable,
     TableLike,
-    first_rows,
-    heading,
     read_side_table,
     table_grid,
 )

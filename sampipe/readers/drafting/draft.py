@@ -133,7 +133,7 @@ def _is_sound(draft: Draft) -> bool:
     """Whether the first and the last industry are like industries, since other lines balance too.
 
     Wages can equal households' spending, and a supply and a use table can both have total supply,
-    but such columns add no value. In a table that has no value added, the labels must agree.
+    but such columns add no value. In a table with no value added, the last one's labels must agree.
     """
     twins, columns = draft.reading.pairs[-1][0], draft.reading.use.columns
     costs = [x for x in draft.choice.counted if x.axis is columns.across]
@@ -141,12 +141,14 @@ def _is_sound(draft: Draft) -> bool:
     for name, k in [*columns.named.items()][:: max(len(columns.named) - 1, 1)]:
         one, other = twins.lines[twins.named[name]], columns.lines[k]
         cells, is_alike = np.nan_to_num(columns.values[k]), line_roles.are_alike(one, other)
-        is_bare = not (line_roles.worded(one) and line_roles.worded(other))
-        is_named = is_alike or (one.name == other.name and (is_bare or bool(costs)))
-        is_named |= not costs and k == min(columns.shared)
-        is_empty = np.abs(cells).sum() <= 1e-7 * np.nansum(np.abs(columns.values))
-        adds_value = is_empty or cells[[x.k for x in costs]].any()
-        if not (adds_value and (is_named or draft.choice.is_closed) if costs else is_named):
+        if costs:
+            is_empty = np.abs(cells).sum() <= 1e-7 * np.nansum(np.abs(columns.values))
+            adds_value = is_empty or cells[[x.k for x in costs]].any()
+            fits = adds_value and (is_alike or one.name == other.name or draft.choice.is_closed)
+        else:
+            is_bare = not (line_roles.worded(one) and line_roles.worded(other))
+            fits = is_alike or (is_bare and one.name == other.name) or k == min(columns.shared)
+        if not fits:
             return False
     return bool(columns.named and columns.across.named)
 

@@ -12,7 +12,7 @@ from sampipe.files import store
 from sampipe.files.grid import Grid
 from sampipe.files.table import Axis
 from sampipe.files.text import key
-from sampipe.readers.by_layout import apply_layout, read_by_layout
+from sampipe.readers.by_layout import apply_layout, has_numbers, read_by_layout
 from sampipe.readers.drafting.account_roles import lacking_roles
 from sampipe.readers.layout_proof import tie_out
 from sampipe.readers.long_form import is_long
@@ -146,7 +146,7 @@ def _findings(reading: Reading, table: str, side: str, axis: Axis) -> Iterator[F
             status, role = "total", reading.measures[axis][k]
         elif k in axis.shared:
             status = "sector"
-        elif not np.nan_to_num(axis.values[k, axis.across.data]).any():
+        elif not has_numbers(axis, k):
             continue
         name = name or axis.handle(k)
         texts = [line.description] if status == "sector" else dict.fromkeys(line.own)

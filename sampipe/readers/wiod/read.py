@@ -8,7 +8,8 @@ import numpy as np
 
 from sampipe.errors import InputError, amount, listing
 from sampipe.files.grid import NUMBER, Grid, read_grid, sheet_names
-from sampipe.files.records import TableLike, is_note
+from sampipe.files.record_headings import is_note
+from sampipe.files.records import TableLike
 from sampipe.files.sheet import line_name
 from sampipe.files.text import PathLike, Spellings, key, label
 from sampipe.readers.assumptions import (

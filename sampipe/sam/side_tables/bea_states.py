@@ -8,7 +8,7 @@ import numpy as np
 
 from sampipe.errors import InputError, listing
 from sampipe.files.grid import Grid
-from sampipe.files.records import first_rows
+from sampipe.files.record_headings import first_rows
 from sampipe.sam.matrix import SAM
 from sampipe.sam.roles import PRODUCERS
 from sampipe.sam.side_tables.locate import Array, Locator

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from sampipe.errors import InputError, amount, listing
-from sampipe.files.records import SideTable, TableLike, heading
+from sampipe.files.record_headings import heading
+from sampipe.files.records import SideTable, TableLike
 from sampipe.files.text import warn
 from sampipe.files.units import split_unit
 from sampipe.sam.matrix import SAM

@@ -7,16 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sampipe.errors import InputError, amount, listing
-from sampipe.files.records import (
-    Column,
-    Schema,
-    SideTable,
-    TableLike,
-    first_rows,
-    heading,
-    read_side_table,
-    table_grid,
-)
+from sampipe.files.record_headings import first_rows, heading
+from sampipe.files.records import Column, Schema, SideTable, TableLike, read_side_table, table_grid
 from sampipe.files.text import key, says_total
 from sampipe.files.units import split_unit
 from sampipe.sam.matrix import SAM
